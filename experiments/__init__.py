@@ -1,0 +1,1 @@
+"""Study definitions, benchmarks and published results. Nothing imports this package."""

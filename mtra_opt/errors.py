@@ -1,0 +1,28 @@
+"""The exceptions that the library raises."""
+
+
+class MtraError(Exception):
+    """The root of every exception of this library."""
+
+
+class InputError(MtraError):
+    """Bad input or usage. The message names the file and the place where they are known."""
+
+    def __init__(self, cause: str, place: str = "", file: str = "") -> None:
+        super().__init__(cause, place, file)
+        self.cause, self.place, self.file = cause, place, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+
+
+class NotApplicable(InputError):
+    """The mechanism is not defined on these preferences, or the assignment lacks what is asked of it."""
+
+
+class Undecided(MtraError):
+    """The question could not be settled exactly. Results report it as `unknown`, with this reason."""
+
+
+class OutOfTime(Undecided):
+    """The time limit passed."""

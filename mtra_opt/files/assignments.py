@@ -1,0 +1,203 @@
+"""Reading an assignment in any of its written forms, and checking that it is feasible."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from gmpy2 import lcm, mpz
+
+from mtra_opt.budget import checkpoint
+from mtra_opt.errors import InputError
+from mtra_opt.files import values
+from mtra_opt.files.values import within
+from mtra_opt.limits import MAX_DIGITS, MAX_TOTAL_DIGITS
+from mtra_opt.model.assignment import Assignment, Marginals
+from mtra_opt.model.instance import Instance
+from mtra_opt.model.market import Bundle
+from mtra_opt.text import quoted, readable
+
+# For each agent, her shares as mpq. A product has one such part for each type, with bundles of one item.
+Part = list[dict[Bundle, Any]]
+
+
+class Infeasible(InputError):
+    """Well-formed shares that do not add up, or that use more than the supply."""
+
+
+def parse_assignment(document: Any, instance: Instance, place: str = "") -> Assignment:
+    values.check_version(document, place)
+    if "packed" in document and "shares" not in document and "marginals" not in document:
+        parts, denominator = _packed(document["packed"], instance, within(place, "packed"))
+    else:
+        parts, denominator = over_one_denominator(parse_parts(document, instance, place))
+    assignment = assemble(instance, parts, denominator, place)
+    if isinstance(mechanism := document.get("mechanism"), str):
+        assignment.origin.mechanism = values.name(mechanism, within(place, "mechanism"))
+    if document.get("estimate"):
+        assignment.origin.estimate = dict(values.mapping(document["estimate"], within(place, "estimate")))
+    at = within(place, "notes")
+    assignment.origin.notes = [values.name(note, at) for note in values.sequence(document.get("notes", []), at)]
+    return assignment
+
+
+def parse_parts(document: Any, instance: Instance, place: str = "") -> list[Part]:
+    if sum(key in values.mapping(document, place) for key in ("shares", "marginals", "packed")) > 1:
+        raise InputError("give only one of 'shares', 'marginals' and 'packed'", place)
+    if "marginals" not in document:
+        return [parse_shares(values.member(document, "shares", place), instance, within(place, "shares"))]
+    if document.get("product", True) is not True:
+        raise InputError("these marginals are only a summary ('product' is not true); give the shares", place)
+    return _marginals(document["marginals"], instance, within(place, "marginals"))
+
+
+class _ShareReader:
+    """Reads each distinct text once, and refuses short texts that stand for too many digits."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, Any] = {}
+        self._digits = 0
+
+    def __call__(self, value: Any, place: str) -> Any:
+        if type(value) is str and value in self._known:
+            return self._known[value]
+        share = values.rational(value, place)
+        if share < 0:
+            raise InputError(f"a share cannot be negative, but this is {readable(share)}", place)
+        self._digits += share.denominator.num_digits() + share.numerator.num_digits()
+        if self._digits > MAX_TOTAL_DIGITS // 4:
+            raise InputError(f"the shares have more than {MAX_TOTAL_DIGITS // 4:,} digits in all", place)
+        if type(value) is str:
+            self._known[value] = share
+        return share
+
+
+def parse_shares(entries: Any, instance: Instance, place: str) -> Part:
+    market, read_share = instance.market, _ShareReader()
+    rows: Part = [{} for _ in instance.agents]
+    bundles: dict[tuple[Any, ...], Bundle] = {}
+    for i, entry in enumerate(values.sequence(entries, place)):
+        try:
+            # Nearly every entry of a long list repeats names that were checked before.
+            agent = instance.agent_numbers[entry["agent"]]
+            bundle = bundles[(type(entry["bundle"]), *entry["bundle"])]
+            share = read_share(entry["share"], place)
+        except (KeyError, TypeError, IndexError, InputError):
+            at = f"{place}[{i}]"
+            agent = values.lookup(values.member(entry, "agent", at), instance.agent_numbers, "agent", at)
+            bundle = values.bundle(names := values.member(entry, "bundle", at), market, f"{at}.bundle")
+            share = read_share(values.member(entry, "share", at), f"{at}.share")
+            if isinstance(names, list) and all(type(item) is str for item in names):
+                bundles[(list, *names)] = bundle
+        if bundle in rows[agent]:
+            cause = f"agent {quoted(instance.agents[agent])} already has a share of {market.label(bundle)}"
+            raise InputError(f"{cause}; it is repeated", f"{place}[{i}]")
+        rows[agent][bundle] = share
+    return rows
+
+
+def _by_agent(value: Any, instance: Instance, place: str) -> Iterable[tuple[int, Any, str]]:
+    for name, entry in values.named(value, "agent", place).items():
+        yield values.lookup(name, instance.agent_numbers, "agent", place), entry, f"{place}.{name}"
+
+
+def _marginals(value: Any, instance: Instance, place: str) -> list[Part]:
+    market, read_share = instance.market, _ShareReader()
+    parts: list[Part] = [[{} for _ in instance.agents] for _ in market.types]
+    for agent, by_type, at in _by_agent(value, instance, place):
+        for type_name, shares in values.named(by_type, "type", at).items():
+            t, here = values.type_number(type_name, market, at), f"{at}.{type_name}"
+            for item, share in values.named(shares, "item", here).items():
+                parts[t][agent][values.item_number(item, market, t, here),] = read_share(share, f"{here}.{item}")
+    return parts
+
+
+def _packed(value: Any, instance: Instance, place: str) -> tuple[list[Part], int]:
+    market = instance.market
+    denominator = values.whole(values.member(value, "denominator", place), f"{place}.denominator")
+    written = values.sequence(values.member(value, "numerators", place), f"{place}.numerators")
+    _check_total_digits(len(written), mpz(denominator))
+    numerators = [values.whole(text, f"{place}.numerators") for text in written]
+    if not all(0 < numerator <= denominator for numerator in numerators):
+        raise InputError("every numerator must be from 1 to the denominator", f"{place}.numerators")
+    given = values.sequence(values.member(value, "parts", place), f"{place}.parts")
+    if len(given) not in (1, len(market.types)):
+        raise InputError("there must be one part, or one for each type", f"{place}.parts")
+    parts: list[Part] = []
+    for t, part in enumerate(given):
+        at = f"{place}.parts[{t}]"
+        names = [values.sequence(x, at) for x in values.sequence(values.member(part, "bundles", at), at)]
+        if len(given) == 1:
+            bundles = [values.bundle(x, market, at) for x in names]
+        else:
+            bundles = [(values.item_number(x[0] if len(x) == 1 else x, market, t, at),) for x in names]
+        rows: Part = [{} for _ in instance.agents]
+        bundle_at, numerator_at = dict(enumerate(bundles)), dict(enumerate(numerators))
+        for agent, flat, here in _by_agent(values.member(part, "rows", at), instance, f"{at}.rows"):
+            flat = values.sequence(flat, here)
+            try:
+                held, weights = map(bundle_at.__getitem__, flat[::2]), map(numerator_at.__getitem__, flat[1::2])
+                rows[agent] = dict(zip(held, weights, strict=True))
+            except (KeyError, TypeError, ValueError):
+                raise InputError("expected pairs of positions in 'bundles' and 'numerators'", here) from None
+            if 2 * len(rows[agent]) != len(flat):
+                raise InputError("a bundle is repeated", here)
+        parts.append(rows)
+    return parts, denominator
+
+
+def _check_total_digits(count: int, denominator: Any) -> None:
+    digits = denominator.num_digits()
+    if digits > MAX_DIGITS + 2 or digits * count > MAX_TOTAL_DIGITS:
+        cause = f"over a common denominator the numbers pass the limit of {MAX_DIGITS:,} digits each"
+        raise InputError(f"{cause}, or of {MAX_TOTAL_DIGITS:,} in all")
+
+
+def common_denominator(numbers: Collection[Any]) -> int:
+    denominator = mpz(1)
+    for bottom in {number.denominator for number in numbers}:
+        denominator = lcm(denominator, bottom)
+        _check_total_digits(len(numbers), denominator)
+    return int(denominator)
+
+
+def over_one_denominator(parts: list[Part]) -> tuple[list[Part], int]:
+    """The same parts with whole numerators, and without the zeros."""
+    distinct = {id(share): share for part in parts for row in part for share in row.values()}
+    denominator = mpz(common_denominator(distinct.values()))
+    weight = {key: int(denominator // share.denominator * share.numerator) for key, share in distinct.items()}
+    scaled = [[{x: weight[id(share)] for x, share in row.items() if share} for row in part] for part in parts]
+    return scaled, int(denominator)
+
+
+def assemble(instance: Instance, parts: list[Part], denominator: int, place: str = "") -> Assignment:
+    """The assignment with these whole numerators. Raises Infeasible unless it is one."""
+    market = instance.market
+    for t, part in enumerate(parts):
+        for name, row in zip(instance.agents, part, strict=True):
+            checkpoint()
+            if denominator < 1 or (total := sum(row.values())) != denominator:
+                of = f" of {quoted(market.types[t])}" if len(parts) > 1 else ""
+                total, unit = sum(row.values()), max(denominator, 1)
+                cause = f"the shares{of} of agent {quoted(name)} add up to {readable(total, unit)}, not 1"
+                raise Infeasible(cause + _size_of(total - unit, unit), place)
+    if len(parts) == 1:
+        assignment = Assignment.listed(instance, parts[0], denominator)
+    else:
+        weights = [[_by_item(row) for row in rows] for rows in zip(*parts, strict=True)]
+        assignment = Assignment.product(instance, Marginals(weights, denominator))
+    for item, left in enumerate(assignment.unused):
+        if left < 0:
+            unit, supply = assignment.denominator, market.supply[item]
+            cause = f"{readable(supply * unit - left, unit)} of {quoted(market.item_label(item))} is assigned"
+            raise Infeasible(f"{cause}, but its supply is {supply}{_size_of(left, unit)}", place)
+    return assignment
+
+
+def _by_item(row: Mapping[Bundle, int]) -> dict[int, int]:
+    return {item: weight for (item,), weight in row.items()}
+
+
+def _size_of(error: int, denominator: int) -> str:
+    size = abs(error)
+    plain = size < denominator * 10**9 and size * 10**300 > denominator
+    text = f" (off by {size / denominator:.3g})" if plain else f" (off by {readable(size, denominator)})"
+    return text + ("; if the shares are rounded, --rationalize repairs them" if size * 20 <= denominator else "")

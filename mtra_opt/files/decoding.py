@@ -1,0 +1,63 @@
+"""Bytes from a file, and text from bytes."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mtra_opt.errors import InputError
+from mtra_opt.limits import MAX_FILE_BYTES
+from mtra_opt.storage import PathLike
+
+# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Add the file's name to input errors that have none."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.cause, error.place, error.file or str(path)) from None
+
+
+def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        too_large = Path(path).stat().st_size > limit
+        with Path(path).open("rb") as stream:
+            # Pipes have no size, so the read is bounded too.
+            data = b"" if too_large else stream.read(limit + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be read ({cause})", file=str(path)) from None
+    if too_large or len(data) > limit:
+        raise InputError(f"is larger than the limit of {limit // 2**20} MiB", file=str(path))
+    return data
+
+
+def read_text(path: PathLike, encoding: str | None = None, limit: int = MAX_FILE_BYTES) -> str:
+    with naming(path):
+        return decode(read_bytes(path, limit), encoding)
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Unicode in any of its encodings is recognised; a legacy code page is never guessed."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not marked and not encoding and b"\0" in data[:4]:
+        marked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le"
+    chosen = marked or encoding or "utf-8"
+    try:
+        return data.decode(chosen).lstrip("\ufeff")
+    except LookupError:
+        raise InputError(f"{encoding!r} is not the name of a text encoding") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"byte 0x{data[error.start]:02x} is not {chosen} text; save the file as UTF-8"
+        raise InputError(cause, f"line {line}") from None

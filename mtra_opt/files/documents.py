@@ -1,0 +1,26 @@
+"""A parsed document from a file or from Python data."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from mtra_opt.errors import InputError
+from mtra_opt.files.decoding import naming, read_text
+from mtra_opt.files.json_format import parse_json
+from mtra_opt.storage import PathLike
+from mtra_opt.text import quoted
+
+Source = PathLike | Mapping[str, Any]
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[Any]:
+    """The document. Input errors raised while it is in use get the file's name."""
+    if isinstance(source, Mapping):
+        yield source
+    elif isinstance(source, str | os.PathLike):
+        with naming(source):
+            yield parse_json(read_text(source))
+    else:
+        raise InputError(f"expected a path or a dictionary, found {quoted(source)}")

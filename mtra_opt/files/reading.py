@@ -1,0 +1,31 @@
+"""Reading a user's own assignment."""
+
+from typing import Any
+
+from mtra_opt.files.assignments import assemble, over_one_denominator, parse_assignment, parse_parts
+from mtra_opt.files.documents import Source, opened
+from mtra_opt.files.repair import repaired
+from mtra_opt.files.values import check_version
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.model.instance import Instance
+
+
+def read_assignment(instance: Instance, source: Source, *, rationalize: bool = False) -> Assignment:
+    """Read an assignment from a JSON, YAML or CSV file, or from a dictionary.
+
+    Shares are read exactly and must add up exactly. With `rationalize`, rounded shares are repaired,
+    and the result's `notes` give the largest change.
+    """
+    with opened(source) as document:
+        return _from_document(document, instance, rationalize)
+
+
+def _from_document(document: Any, instance: Instance, rationalize: bool) -> Assignment:
+    check_version(document)
+    if not rationalize or "packed" in document:
+        return parse_assignment(document, instance)
+    repairs = [repaired(part, instance.market.supply) for part in parse_parts(document, instance)]
+    assignment = assemble(instance, *over_one_denominator([part for part, _ in repairs]))
+    largest = float(max(change for _, change in repairs))
+    assignment.notes.append(f"The shares were rationalized; the largest change to a share was {largest:.3g}.")
+    return assignment

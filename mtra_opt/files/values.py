@@ -1,0 +1,142 @@
+"""Checked access to the parts of a parsed document. `place` is the path to the part, for messages."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from decimal import Decimal
+from numbers import Rational
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+from mtra_opt.errors import InputError
+from mtra_opt.limits import MAX_DIGITS, MAX_NAME_LENGTH
+from mtra_opt.model.market import Bundle, Market
+from mtra_opt.storage import FORMAT_VERSION
+from mtra_opt.text import counted, listed, quoted, suggestion
+
+_FRACTION = re.compile(r"([+-]?[0-9]+)(?:\s*/\s*([0-9]+))?")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,9}))?")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+def mapping(value: Any, place: str) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected an object of keys and values, found {quoted(value)}", place)
+    return value
+
+
+def sequence(value: Any, place: str) -> Sequence[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"expected a list, found {quoted(value)}", place)
+    return value
+
+
+def member(value: Any, key: str, place: str) -> Any:
+    if key not in mapping(value, place):
+        found = f"; found {listed([quoted(other) for other in list(value)[:9]], 8)}" if value else ""
+        raise InputError(f"the key {key!r} is missing{found}", place)
+    return value[key]
+
+
+def only_keys(value: Any, allowed: Collection[str], place: str) -> None:
+    for key in mapping(value, place):
+        if key not in allowed:
+            raise InputError(f"unknown key {quoted(key)}{suggestion(key, allowed)}", place)
+
+
+def check_version(document: Any, place: str = "") -> None:
+    version = mapping(document, place).get("format_version", 1)
+    if isinstance(version, bool) or version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+        cause = f"format version {quoted(version)} is unknown to this release, which reads {FORMAT_VERSION}"
+        raise InputError(f"{cause}; a newer mtra-opt may read it", place)
+
+
+def within(place: str, key: str) -> str:
+    return f"{place}.{key}" if place else key
+
+
+def name(value: Any, place: str) -> str:
+    """A name without outer spaces and in one Unicode form, so that names which look equal are equal."""
+    if type(value) is int and abs(value) < 10**30:
+        value = str(value)
+    if not isinstance(value, str):
+        raise InputError(f"expected a name, found {quoted(value)}", place)
+    if len(value) > MAX_NAME_LENGTH:
+        raise InputError(f"the name {quoted(value)} is longer than {MAX_NAME_LENGTH:,} characters", place)
+    if not value.strip() or _SURROGATE.search(value):
+        raise InputError(f"{quoted(value)} cannot be a name: it is empty or not valid Unicode", place)
+    return unicodedata.normalize("NFC", value.strip())
+
+
+def named(value: Any, what: str, place: str) -> dict[str, Any]:
+    """An object whose keys are names."""
+    found: dict[str, Any] = {}
+    for key, entry in mapping(value, place).items():
+        if (clean := name(key, place)) in found:
+            raise InputError(f"the {what} {quoted(clean)} is repeated", place)
+        found[clean] = entry
+    return found
+
+
+def lookup(value: Any, known: Mapping[str, int], what: str, place: str) -> int:
+    if type(value) is str and value in known:
+        return known[value]
+    if (clean := name(value, place)) not in known:
+        raise InputError(f"unknown {what} {quoted(clean)}{suggestion(clean, known)}", place)
+    return known[clean]
+
+
+def type_number(value: Any, market: Market, place: str) -> int:
+    return lookup(value, {type_name: t for t, type_name in enumerate(market.types)}, "type", place)
+
+
+def item_number(value: Any, market: Market, t: int, place: str) -> int:
+    if type(value) is str and value in market.number_of[t]:
+        return market.number_of[t][value]
+    return lookup(value, market.number_of[t], f"{quoted(market.types[t])} item", place)
+
+
+def bundle(value: Any, market: Market, place: str) -> Bundle:
+    """A list of names, or text such as `pizza+tea`."""
+    if not isinstance(value, list | tuple):
+        value = [value] if len(market.types) == 1 else name(value, place).split("+")
+    if len(value) != len(market.types):
+        cause = f"a bundle has {counted(len(market.types), 'item')} ({listed(market.types)}, in that order)"
+        raise InputError(f"{cause}, but {quoted(value)} has {len(value)}", place)
+    return tuple([item_number(part, market, t, place) for t, part in enumerate(value)])
+
+
+def rational(value: Any, place: str) -> Any:
+    """A fraction or a decimal, read exactly, as an mpq."""
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return mpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, float | Decimal):
+        value = str(value)
+    if not isinstance(value, str):
+        raise InputError(f"expected a fraction or a decimal, found {quoted(value)}", place)
+    too_long = InputError(f"a number has more than the limit of {MAX_DIGITS:,} digits", place)
+    if len(value) > 2 * MAX_DIGITS + 10:
+        raise too_long
+    if match := _FRACTION.fullmatch(value := value.strip()):
+        top, bottom = match[1].lstrip("+"), match[2] or "1"
+        if max(len(top), len(bottom)) > MAX_DIGITS:
+            raise too_long
+        if mpz(bottom, 10) == 0:
+            raise InputError(f"{quoted(value)} divides by zero", place)
+        return mpq(mpz(top, 10), mpz(bottom, 10))
+    if match := _DECIMAL.fullmatch(value):
+        sign, whole_part, decimals, exponent = match.groups("")
+        shift = int(exponent or 0) - len(decimals)
+        if max(abs(shift), len(whole_part + decimals)) > MAX_DIGITS:
+            raise too_long
+        return mpz(sign.strip("+") + whole_part + decimals, 10) * mpq(10) ** shift
+    raise InputError(f"expected a fraction such as 1/3 or a decimal such as 0.25, found {quoted(value)}", place)
+
+
+def whole(value: Any, place: str) -> int:
+    if type(value) is int:
+        return value
+    if (number := rational(value, place)).denominator != 1:
+        raise InputError(f"expected a whole number, found {quoted(value)}", place)
+    return int(number)

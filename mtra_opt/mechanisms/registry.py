@@ -1,0 +1,120 @@
+"""The mechanisms by name, a user's own included, and `solve`."""
+
+import importlib
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
+from typing import Any
+
+from mtra_opt.errors import InputError, MtraError
+from mtra_opt.files.assignments import parse_assignment
+from mtra_opt.files.documents import Source
+from mtra_opt.mechanisms.eating import eating
+from mtra_opt.mechanisms.lexips import lexips
+from mtra_opt.mechanisms.mps import mps
+from mtra_opt.mechanisms.options import Options
+from mtra_opt.mechanisms.per_type_ps import per_type_ps
+from mtra_opt.mechanisms.random_priority import random_priority
+from mtra_opt.mechanisms.serial_dictatorship import serial_dictatorship
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.model.instance import Instance
+from mtra_opt.text import quoted, suggestion
+
+OwnMechanism = Callable[[Instance], Assignment | Mapping[str, Any]]
+MechanismLike = str | OwnMechanism
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """`anonymous` and `neutral` say that renaming agents, or items and types, only renames the outcome."""
+
+    name: str
+    compute: Callable[[Instance, Options], Assignment]
+    anonymous: bool = True
+    neutral: bool = True
+    takes: tuple[str, ...] = ()
+
+    def run(self, instance: Instance, options: Options | None = None) -> Assignment:
+        options = options or Options()
+        for option in ("speeds", "order", "samples"):
+            if getattr(options, option) is not None and option not in self.takes:
+                raise InputError(f"the mechanism {quoted(self.name)} takes no --{option}")
+        assignment = self.compute(instance, options)
+        assignment.origin.mechanism = self.name
+        return assignment
+
+
+MECHANISMS = {
+    mechanism.name: mechanism
+    for mechanism in (
+        Mechanism("mps", mps),
+        Mechanism("lexips", lexips),
+        Mechanism("per-type-ps", per_type_ps),
+        Mechanism("rp", random_priority, takes=("samples",)),
+        Mechanism("serial-dictatorship", serial_dictatorship, anonymous=False, takes=("order",)),
+        Mechanism("eating", eating, anonymous=False, takes=("speeds",)),
+    )
+}
+
+
+def find_mechanism(mechanism: MechanismLike) -> Mechanism:
+    """A mechanism from its name, an import path such as `module:function`, or a function."""
+    if callable(mechanism):
+        name = f"{getattr(mechanism, '__module__', '')}:{getattr(mechanism, '__qualname__', 'function')}"
+    elif mechanism in MECHANISMS:
+        return MECHANISMS[mechanism]
+    elif ":" in str(mechanism):
+        name, mechanism = mechanism, _imported(mechanism)
+    else:
+        raise InputError(f"unknown mechanism {quoted(mechanism)}{suggestion(mechanism, MECHANISMS)}")
+    return Mechanism(name, partial(_run_own, name, mechanism), anonymous=False, neutral=False)
+
+
+def _imported(path: str) -> OwnMechanism:
+    module, _, attribute = path.partition(":")
+    # A console script does not look in the working folder, where people keep their own module.
+    if os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+    try:
+        function: Any = reduce(getattr, attribute.split("."), importlib.import_module(module))
+    except Exception as error:
+        raise InputError(f"cannot import the mechanism {quoted(path)}: {type(error).__name__}: {error}") from error
+    if not callable(function):
+        raise InputError(f"the mechanism {quoted(path)} is not a function")
+    return function
+
+
+def _run_own(name: str, function: OwnMechanism, instance: Instance, options: Options) -> Assignment:
+    try:
+        returned = function(instance)
+    except MtraError:
+        raise
+    except Exception as error:
+        raise InputError(f"the mechanism {quoted(name)} raised {type(error).__name__}: {error}") from error
+    if isinstance(returned, Assignment):
+        # It may belong to another profile, so it is read again against this one.
+        returned = returned.to_dict(factored=returned.factors is not None)
+    return parse_assignment(returned, instance, f"the result of {name}")
+
+
+def solve(
+    instance: Instance,
+    mechanism: MechanismLike = "mps",
+    *,
+    speeds: Source | None = None,
+    order: Sequence[str] | None = None,
+    seed: str | None = None,
+    samples: int | None = None,
+) -> Assignment:
+    """Run a mechanism in exact arithmetic.
+
+    `speeds` is for "eating", `order` for "serial-dictatorship", and `seed` and `samples` for estimates of "rp".
+
+    >>> from mtra_opt import read_instance
+    >>> instance = read_instance({"types": {"room": ["a", "b"]}, "agents": {"Ann": "a > b", "Bob": "a > b"}})
+    >>> solve(instance, "mps").share("Ann", ["a"])
+    Fraction(1, 2)
+    """
+    return find_mechanism(mechanism).run(instance, Options(speeds, order, seed, samples))

@@ -1,0 +1,1 @@
+"""Markets, preferences, instances and assignments. Agents and items are numbers inside, names outside."""

@@ -1,0 +1,111 @@
+"""The forms in which an assignment is written. docs/files.md describes them."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING
+
+from mtra_opt.errors import InputError
+from mtra_opt.limits import MAX_FILE_BYTES, MAX_LISTED_SHARES
+from mtra_opt.model.market import Bundle
+from mtra_opt.spreadsheet import csv_text
+from mtra_opt.storage import FORMAT_VERSION, Json
+from mtra_opt.text import exact, large_count
+
+if TYPE_CHECKING:
+    from mtra_opt.model.assignment import Assignment, Marginals
+
+_PLAIN_BYTES = 4 * 2**20
+
+
+def _heading(assignment: "Assignment") -> Json:
+    origin = assignment.origin
+    known = {"mechanism": origin.mechanism, "estimate": origin.estimate, "notes": origin.notes}
+    return {"format_version": FORMAT_VERSION} | {key: value for key, value in known.items() if value}
+
+
+def _bytes_needed(count: int, denominator: int) -> int:
+    """A rough size of `count` written shares; most fractions are far shorter than the common denominator."""
+    return count * (60 + denominator.bit_length() // 4)
+
+
+def _entries(assignment: "Assignment") -> Iterator[tuple[str, list[str], str]]:
+    too_many = InputError(
+        f"the assignment's {large_count(assignment.size)} shares are too long to list; "
+        "--output FILE.json writes a compact form, and --factored gives per-type marginals"
+    )
+    if assignment.size > MAX_LISTED_SHARES:
+        raise too_many
+    text = cache(lambda weight: exact(weight, assignment.denominator))
+    written = 0
+    for agent, row in zip(assignment.instance.agents, assignment.rows, strict=True):
+        for bundle, weight in row.entries():
+            share = text(weight)
+            if (written := written + len(share) + 60) > MAX_FILE_BYTES:
+                raise too_many
+            yield agent, assignment.instance.market.names(bundle), share
+
+
+def listed(assignment: "Assignment") -> Json:
+    shares = [{"agent": agent, "bundle": bundle, "share": share} for agent, bundle, share in _entries(assignment)]
+    return _heading(assignment) | {"shares": shares}
+
+
+def as_csv(assignment: "Assignment") -> str:
+    header = ["agent", *assignment.instance.market.types, "share"]
+    return csv_text([header, *([agent, *bundle, share] for agent, bundle, share in _entries(assignment))])
+
+
+def factored(assignment: "Assignment") -> Json:
+    """The marginals. `product` says whether they determine the assignment."""
+    market, by_type = assignment.instance.market, assignment.by_type
+    text = cache(lambda weight: exact(weight, by_type.unit))
+    marginals = {
+        agent: {
+            name: {market.items[item]: text(weight) for item, weight in marginal.items()}
+            for name, marginal in zip(market.types, row, strict=True)
+        }
+        for agent, row in zip(assignment.instance.agents, by_type.weights, strict=True)
+    }
+    return _heading(assignment) | {"product": assignment.as_product is not None, "marginals": marginals}
+
+
+def compact(assignment: "Assignment", prefer_factored: bool = False) -> Json:
+    """The plainest form that stays small."""
+    factors = assignment.as_product if prefer_factored else assignment.factors
+    if not prefer_factored and _bytes_needed(assignment.size, assignment.denominator) <= _PLAIN_BYTES:
+        return listed(assignment)
+    if factors:
+        count = sum(len(marginal) for row in factors.weights for marginal in row)
+        if _bytes_needed(count, factors.unit) <= _PLAIN_BYTES:
+            return factored(assignment)
+    return _packed(assignment, factors)
+
+
+def _packed(assignment: "Assignment", factors: "Marginals | None") -> Json:
+    """Each distinct bundle and numerator once, and rows of positions in those two lists."""
+    market = assignment.instance.market
+    numerators: dict[int, int] = {}
+
+    def part(rows: Iterable[Iterable[tuple[Bundle, int]]]) -> Json:
+        bundles: dict[Bundle, int] = {}
+        flat_rows = []
+        for entries in rows:
+            flat: list[int] = []
+            for bundle, weight in entries:
+                flat += bundles.setdefault(bundle, len(bundles)), numerators.setdefault(weight, len(numerators))
+            flat_rows.append(flat)
+        return {
+            "bundles": list(map(market.names, bundles)),
+            "rows": dict(zip(assignment.instance.agents, flat_rows, strict=True)),
+        }
+
+    if factors:
+        parts = [
+            part(zip(zip(row[t]), row[t].values(), strict=True) for row in factors.weights)
+            for t in range(len(market.types))
+        ]
+    else:
+        parts = [part(row.entries() for row in assignment.rows)]
+    denominator = exact(factors.unit if factors else assignment.denominator)
+    packed = {"denominator": denominator, "numerators": list(map(exact, numerators)), "parts": parts}
+    return _heading(assignment) | {"packed": packed}

@@ -1,0 +1,76 @@
+"""Atomic writing, and what all written documents share."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from mtra_opt.errors import InputError
+
+Json = dict[str, Any]
+PathLike = str | os.PathLike[str]
+
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def atomic_file(path: PathLike) -> Iterator[IO[bytes]]:
+    """A binary stream whose content replaces the file only once it is complete."""
+    named = Path(path)
+    try:
+        if named.exists() and not named.is_file():
+            # Replacing a device or a pipe would destroy it; a folder fails here with the right message.
+            with named.open("wb") as stream:
+                yield stream
+            return
+        target = named.resolve()
+        partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+        try:
+            with partial.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                partial.chmod(target.stat().st_mode)
+            partial.replace(target)
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+    except OSError as error:
+        raise InputError(f"cannot be written ({error.strerror or error})", file=str(path)) from None
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_file(path) as stream:
+        stream.write(text.encode())
+
+
+def json_text(value: Any, ascii_only: bool = False) -> str:
+    """JSON with one record to a line, which people can read and which stays compact at scale."""
+    encode = json.JSONEncoder(ensure_ascii=ascii_only).encode
+
+    def lay_out(part: Any, depth: int) -> str:
+        values = list(part.values()) if isinstance(part, dict) else part
+        if not isinstance(values, list) or depth > 4 or not any(isinstance(v, dict | list) for v in values):
+            return encode(part)
+        small = len(values) <= 8 and all(len(v) <= 8 for v in values if isinstance(v, dict | list))
+        if depth and small and len(line := encode(part)) <= 100:
+            return line
+        if len(values) > 200:
+            inner = map(encode, values)
+        else:
+            inner = map(lay_out, values, [depth + 1] * len(values))
+        if isinstance(part, dict):
+            inner = map("{}: {}".format, map(encode, part), inner)
+        opening, closing = "{}" if isinstance(part, dict) else "[]"
+        indent = "\n" + " " * (depth + 1)
+        return opening + indent + ("," + indent).join(inner) + indent[:-1] + closing
+
+    return lay_out(value, 0) + "\n"
+
+
+def write_json(path: PathLike, document: Json) -> None:
+    write_text(path, json_text(document))

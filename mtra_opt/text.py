@@ -1,0 +1,66 @@
+"""Numbers, names and lists as text."""
+
+import difflib
+import math
+import re
+import reprlib
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 70
+_SHORT.maxlevel = 2
+
+
+def exact(numerator: int | Fraction, denominator: int = 1) -> str:
+    """A rational in lowest terms. GMP prints it, as Python refuses integers of over 4,300 digits."""
+    return str(mpq(mpz(numerator.numerator), mpz(numerator.denominator) * denominator))
+
+
+def readable(numerator: int | Fraction, denominator: int = 1) -> str:
+    """A rational for people: exact when short, otherwise rounded and marked with `~`."""
+    top, bottom = numerator.numerator, numerator.denominator * denominator
+    if len(full := exact(top, bottom)) <= 15:
+        return full
+    magnitude = math.log10(abs(top)) - math.log10(bottom)
+    if abs(magnitude) < 300:
+        return f"~{top / bottom:.6g}"
+    return f"~{'-' if top < 0 else ''}{10 ** (magnitude % 1):.3f}e{math.floor(magnitude):+d}"
+
+
+def large_count(count: int) -> str:
+    return f"{count:,}" if count < 10**15 else f"about 10^{math.floor(math.log10(count))}"
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name cannot drive a terminal or break a line."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def quoted(value: Any) -> str:
+    """A short, safe picture of any value from a user's file."""
+    return _SHORT.repr(str(value) if isinstance(value, str) else value)
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{large_count(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(word: Any, known: Iterable[str]) -> str:
+    """The end of an error message: the nearest known word, or else the choices."""
+    choices = list(known)
+    by_case = {choice.casefold(): choice for choice in choices[:5000]}
+    close = isinstance(word, str) and difflib.get_close_matches(word[:100].casefold(), by_case, n=1)
+    if close:
+        return f"; did you mean {quoted(by_case[close[0]])}?"
+    return f"; the choices are {listed([quoted(choice) for choice in choices[:5000]], 12)}"
