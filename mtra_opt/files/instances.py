@@ -34,7 +34,9 @@ def parse_instance(document: Any, place: str = "") -> Instance:
     for name, items in zip(market.types, market.items_of, strict=True):
         if (total := sum(market.supply[item] for item in items)) < len(agents):
             cause = f"too little supply: {total:,} for {counted(len(agents), 'agent')}, {len(agents) - total:,} short"
-            raise InputError(f"{cause}; raise a supply, or add an item such as 'nothing'", within(place, f"types.{name}"))
+            raise InputError(
+                f"{cause}; raise a supply, or add an item such as 'nothing'", within(place, f"types.{name}")
+            )
     preferences = [parse_preference(value, market, f"{at}.{name}") for name, value in agents.items()]
     at = within(place, "filled_in")
     fillings = [_filling(entry, at) for entry in values.sequence(document.get("filled_in", []), at)]
@@ -54,7 +56,9 @@ def _supplies(value: Any, place: str) -> dict[str, int]:
     supplies: dict[str, int] = {}
     for key, given in value.items() if isinstance(value, Mapping) else ((key, 1) for key in value):
         if (item := values.name(key, place)) in supplies:
-            raise InputError(f"the item {quoted(item)} is repeated; for two copies, give it a supply of 2", place)
+            raise InputError(
+                f"the item {quoted(item)} is repeated; for two copies, give it a supply of 2", place
+            )
         supplies[item] = values.whole(given, f"{place}.{item}")
         if not 1 <= supplies[item] <= MAX_SUPPLY:
             cause = f"a supply is a whole number from 1 to {MAX_SUPPLY:,}, not {quoted(given)}"
@@ -64,4 +68,6 @@ def _supplies(value: Any, place: str) -> dict[str, int]:
 
 def _filling(value: Any, place: str) -> Filling:
     note = values.name(values.member(value, "note", place), place)
-    return Filling(note, tuple(values.name(a, place) for a in values.sequence(value.get("agents", []), place)))
+    return Filling(
+        note, tuple(values.name(a, place) for a in values.sequence(value.get("agents", []), place))
+    )

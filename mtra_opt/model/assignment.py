@@ -39,6 +39,8 @@ class Origin:
     mechanism: str | None = None
     schedule: Schedule | None = None
     estimate: Json | None = None
+    # Shares that a user hands in are examined as they are, even if they were once sampled.
+    handed_in: bool = False
     notes: list[str] = field(default_factory=list)
 
 
@@ -52,7 +54,9 @@ class Assignment(Displayable):
         self.origin = Origin()
 
     @classmethod
-    def listed(cls, instance: Instance, weights: Sequence[Mapping[Bundle, int]], denominator: int) -> "Assignment":
+    def listed(
+        cls, instance: Instance, weights: Sequence[Mapping[Bundle, int]], denominator: int
+    ) -> "Assignment":
         return cls(instance, list(map(ListedRow.sorting, instance.preferences, weights)), denominator)
 
     @classmethod
@@ -150,7 +154,9 @@ class Assignment(Displayable):
         market, by_type = self.instance.market, self.by_type
         return {
             name: {market.items[item]: Fraction(weight, by_type.unit) for item, weight in marginal.items()}
-            for name, marginal in zip(market.types, by_type.weights[self.instance.agent_number(agent)], strict=True)
+            for name, marginal in zip(
+                market.types, by_type.weights[self.instance.agent_number(agent)], strict=True
+            )
         }
 
     def to_numpy(self, type: str | None = None) -> "NDArray[np.float64]":
@@ -183,7 +189,9 @@ class Assignment(Displayable):
         """Write CSV if the name ends in `.csv`, and otherwise JSON, in a compact form if it is large."""
         if Path(path).suffix.lower() == ".csv":
             if factored:
-                raise InputError("CSV lists shares of bundles; write marginals to a .json file", file=str(path))
+                raise InputError(
+                    "CSV lists shares of bundles; write marginals to a .json file", file=str(path)
+                )
             write_text(path, documents.as_csv(self))
         elif factored and not self.as_product:
             write_json(path, documents.factored(self))
@@ -206,7 +214,9 @@ class Assignment(Displayable):
     def table(self, most: int | None = MAX_SHOWN_ROWS, factored: bool = False) -> Table:
         title = f"Assignment by {self.mechanism}" if self.mechanism else "Assignment"
         if factored or (self.factors and self.size > (most or MAX_LISTED_SHARES)):
-            return Table.cut(f"{title}, by type", ("Agent", "Type", "Item", "Share"), self._marginal_lines(), most)
+            return Table.cut(
+                f"{title}, by type", ("Agent", "Type", "Item", "Share"), self._marginal_lines(), most
+            )
         return Table.cut(title, ("Agent", *self.instance.market.types, "Share"), self._lines(), most)
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:

@@ -46,7 +46,9 @@ def _entries(assignment: "Assignment") -> Iterator[tuple[str, list[str], str]]:
 
 
 def listed(assignment: "Assignment") -> Json:
-    shares = [{"agent": agent, "bundle": bundle, "share": share} for agent, bundle, share in _entries(assignment)]
+    shares = [
+        {"agent": agent, "bundle": bundle, "share": share} for agent, bundle, share in _entries(assignment)
+    ]
     return _heading(assignment) | {"shares": shares}
 
 
@@ -92,7 +94,10 @@ def _packed(assignment: "Assignment", factors: "Marginals | None") -> Json:
         for entries in rows:
             flat: list[int] = []
             for bundle, weight in entries:
-                flat += bundles.setdefault(bundle, len(bundles)), numerators.setdefault(weight, len(numerators))
+                flat += (
+                    bundles.setdefault(bundle, len(bundles)),
+                    numerators.setdefault(weight, len(numerators)),
+                )
             flat_rows.append(flat)
         return {
             "bundles": list(map(market.names, bundles)),

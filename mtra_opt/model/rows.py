@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
 from itertools import accumulate, product
 
 from mtra_opt.budget import checkpoint
@@ -96,12 +96,22 @@ class ProductRow(Row):
     def __init__(self, preference: Tree, marginals: Sequence[Marginal], unit: int) -> None:
         self.preference, self.marginals, self.unit = preference, marginals, unit
         self._held: dict[Node, list[int]] = {}
+        self._running: dict[Node, list[int]] = {}
 
     def held_at(self, node: Node) -> list[int]:
         """The held items of the node's type, best first."""
         if node not in self._held:
-            self._held[node] = sorted(self.marginals[node.type], key=node.position.__getitem__)
+            marginal = self.marginals[node.type]
+            self._held[node] = list(filter(marginal.__contains__, node.order))
         return self._held[node]
+
+    def _weight_above(self, node: Node, item: int) -> int:
+        held, position = self.held_at(node), node.position
+        if node not in self._running:
+            self._running[node] = list(
+                accumulate(map(self.marginals[node.type].__getitem__, held), initial=0)
+            )
+        return self._running[node][bisect_left(held, position[item], key=position.__getitem__)]
 
     def size(self) -> int:
         return math.prod(map(len, self.marginals))
@@ -127,10 +137,9 @@ class ProductRow(Row):
         better, same = 0, 1
         node: Node | None = self.preference.root
         while node:
-            item, marginal = bundle[node.type], self.marginals[node.type]
-            position = node.position
-            above = sum(weight for other, weight in marginal.items() if position[other] < position[item])
-            better, same = better * self.unit + same * above, same * marginal.get(item, 0)
+            item = bundle[node.type]
+            better = better * self.unit + same * self._weight_above(node, item)
+            same *= self.marginals[node.type].get(item, 0)
             node = node.child(item)
         return better + same
 
@@ -143,15 +152,17 @@ class ProductRow(Row):
             node = node.child(bundle[node.type])
         return tuple(bundle)
 
-    @cached_property
     def _worst(self) -> dict[int, Bundle]:
         return {item: self._worst_with(item) for marginal in self.marginals for item in marginal}
 
     def last_bundles(self) -> list[Bundle]:
-        return sorted(set(self._worst.values()), key=self.preference.rank)
+        return sorted(set(self._worst().values()), key=self.preference.rank)
 
     def last_cums(self) -> dict[int, int]:
-        return {item: self.cum(bundle) for item, bundle in self._worst.items()}
+        cums = {item: self.cum(bundle) for item, bundle in self._worst().items()}
+        # Kept for every agent, the running sums would take far more memory than the shares.
+        self._running.clear()
+        return cums
 
     def dearest(self, prices: Prices) -> Iterator[Bundle]:
         # The gap at a node does not depend on the items above it, and is least with the dearest below it.

@@ -93,7 +93,9 @@ class Schedule(Displayable):
                 }
                 for meal in self.meals
             ],
-            "exhaustions": [{"time": text[id(e.time)], "type": e.type, "item": e.item} for e in self.exhaustions],
+            "exhaustions": [
+                {"time": text[id(e.time)], "type": e.type, "item": e.item} for e in self.exhaustions
+            ],
         }
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:

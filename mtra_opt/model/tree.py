@@ -81,7 +81,9 @@ class Tree(Preference):
 
         return pick
 
-    def bargains(self, prices: Prices, held: Iterable[Bundle], below: int) -> Iterator[tuple[int, Bundle, Bundle]]:
+    def bargains(
+        self, prices: Prices, held: Iterable[Bundle], below: int
+    ) -> Iterator[tuple[int, Bundle, Bundle]]:
         # A better bundle follows y down to some node, takes a better item there, and is free after that.
         price, cheapest = prices.of_item, prices.cheapest
         cheapest_before: dict[Node, list[int]] = {}

@@ -1,0 +1,147 @@
+"""Is an assignment a lottery? An LP over discrete assignments, with columns generated on demand.
+
+    maximise Σ weight(A)   subject to   Σ weight(A) [cell in A] ≤ share(cell)   for each cell of the support
+
+The optimum is 1 exactly when the assignment decomposes. Otherwise the duals are costs under which every outcome
+is dearer than the assignment is.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from formulations.engine import Engine
+from formulations.outcomes import Outcome, OutcomeGraph, Support, cheapest_by_solver
+from formulations.programs import Estimate, ExactLP, GaveUp, Vector
+from formulations.refine import ZERO, dot, exact_point
+from formulations.simplex import MAX_ROWS, Simplex
+
+_GRID = 2**30
+_FRESH_COLUMNS = 12
+
+
+@dataclass(frozen=True)
+class Mixture:
+    weights: dict[Outcome, int]
+
+
+@dataclass(frozen=True)
+class Separation:
+    """Costs under which no outcome seems as cheap as the assignment. The caller must check that exactly."""
+
+    costs: list[int]
+
+
+class Decomposition:
+    """`shares` are whole numbers over `denominator`, one for each cell."""
+
+    def __init__(
+        self, engine: Engine, support: Support, supply: Sequence[int], shares: Sequence[int], denominator: int
+    ) -> None:
+        if len(shares) > 2 * MAX_ROWS:
+            raise GaveUp(
+                f"the assignment has {len(shares):,} positive shares, too many to search for a lottery"
+            )
+        self._engine, self._support, self._supply = engine, support, supply
+        self._shares, self._denominator = list(shares), denominator
+        self._graph: OutcomeGraph | None = None
+
+    def search(self) -> Mixture | Separation:
+        """Floats search, and exact arithmetic finishes. Which lottery comes out may depend on the solver."""
+        try:
+            self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
+        except GaveUp:
+            self._graph = None
+        if separation := self._unusable_cell():
+            return separation
+        scarcity = [_GRID - share * _GRID // self._denominator for share in self._shares]
+        pool = [outcome for _, outcome in self._cheapest(scarcity, None)]
+        if not pool:
+            return Separation([0] * (len(self._shares) - 1) + [-1])
+        while estimate := self._engine.search((lp := self._model(pool)).in_floats()):
+            if sum(estimate.x) * (max(self._shares) / self._denominator) > 1 - 1e-8:
+                if (point := exact_point(lp, estimate)) and (mixture := self._mixture(pool, point)):
+                    return mixture
+                pool = self._in_use(pool, estimate, 0)
+                break
+            costs = [round(y * _GRID) for y in estimate.y]
+            offers = self._cheapest(costs, _GRID - 256)
+            if separation := self._separation(costs, offers[0][0] if offers else _GRID - 256):
+                return separation
+            if not (fresh := {outcome for _, outcome in offers} - set(pool)):
+                break
+            pool = self._in_use(pool, estimate, 2 * len(costs)) + sorted(fresh)
+        return self._finish_exactly(pool)
+
+    def canonical(self) -> Mixture | Separation:
+        """No floats at all, so every machine finds the same lottery. Draws depend on it: it must never change."""
+        self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
+        return self._unusable_cell() or self._finish_exactly([], with_solver=False)
+
+    def _finish_exactly(self, pool: list[Outcome], with_solver: bool = True) -> Mixture | Separation:
+        lp = self._model(pool)
+        simplex = Simplex(lp, self._engine.checkpoint)
+        optimum = simplex.optimum()
+        while not (mixture := self._mixture(pool, optimum.x)):
+            costs, unit = optimum.y.numerators, optimum.y.denominator
+            # Rounding the costs up keeps them in machine words, and what is cheap then is truly cheap.
+            shift = max(0, unit.bit_length() - 40)
+            offers = self._cheapest([-(-cost >> shift) for cost in costs], unit >> shift, with_solver)
+            rounded = [cost >> shift for cost in costs]
+            least = offers[0][0] if offers else unit >> shift
+            if separation := self._separation(rounded, least - len(self._support) * bool(shift)):
+                return separation
+            if not (offers := offers or self._cheapest(costs, unit, with_solver)):
+                return Separation(costs)
+            fresh = [outcome for _, outcome in offers[:_FRESH_COLUMNS]]
+            pool += fresh
+            optimum = simplex.optimum([lp.add(dict.fromkeys(outcome, 1), gain=1) for outcome in fresh])
+        return mixture
+
+    def _model(self, pool: Sequence[Outcome]) -> ExactLP:
+        return ExactLP(self._shares, [dict.fromkeys(outcome, 1) for outcome in pool], [1] * len(pool))
+
+    def _cheapest(
+        self, costs: Sequence[int], below: int | None, with_solver: bool = True
+    ) -> list[tuple[int, Outcome]]:
+        offers = self._graph.cheapest(costs, below) if self._graph else []
+        asked = with_solver and (self._engine.solver or not self._graph)
+        if asked and (outcome := cheapest_by_solver(self._engine, self._support, self._supply, costs)):
+            total = sum(costs[cell] for cell in outcome)
+            if below is None or total < below:
+                offers = sorted({*offers, (total, outcome)})
+        return offers
+
+    def _unusable_cell(self) -> Separation | None:
+        unusable = set(range(len(self._shares))) - self._graph.usable_cells() if self._graph else None
+        return (
+            Separation([-(cell == min(unusable)) for cell in range(len(self._shares))]) if unusable else None
+        )
+
+    def _separation(self, costs: list[int], least: int) -> Separation | None:
+        """These costs, or coarser ones that a person can read, if no outcome is as cheap as the assignment."""
+
+        def separates(costs: list[int], least: int) -> bool:
+            return dot(self._shares, Vector(costs, 1)) < least * self._denominator
+
+        if not separates(costs, least):
+            return None
+        largest = max(costs)
+        for steps in (1, 2, 6, 60, 1000) if self._graph else ():
+            coarse = [(2 * cost * steps + largest) // (2 * largest) for cost in costs]
+            if separates(coarse, self._cheapest(coarse, None, with_solver=False)[0][0]):
+                return Separation(coarse)
+        return Separation(costs)
+
+    def _mixture(self, pool: Sequence[Outcome], point: Vector) -> Mixture | None:
+        if sum(point.numerators) != point.denominator * self._denominator:
+            return None
+        return Mixture(
+            {outcome: weight for outcome, weight in zip(pool, point.numerators, strict=True) if weight}
+        )
+
+    @staticmethod
+    def _in_use(pool: Sequence[Outcome], estimate: Estimate, spare: int) -> list[Outcome]:
+        """The outcomes with weight, and the `spare` cheapest others."""
+        unused = [outcome for outcome, x in zip(pool, estimate.x, strict=True) if x <= ZERO]
+        unused.sort(key=lambda outcome: sum(estimate.y[cell] for cell in outcome))
+        return [outcome for outcome, x in zip(pool, estimate.x, strict=True) if x > ZERO] + unused[:spare]

@@ -1,0 +1,86 @@
+"""Exact, certified mechanisms and searches for multi-type resource allocation.
+
+The names in `__all__`, as docs/python.md describes them, are the public API. Submodules are internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mtra_opt.certifying.certify import certify
+    from mtra_opt.certifying.graph import improvable_graph, save_graph
+    from mtra_opt.certifying.registry import PROPERTIES
+    from mtra_opt.certifying.results import Certificate, Claim
+    from mtra_opt.certifying.speeds import eating_speeds
+    from mtra_opt.errors import InputError, MtraError, NotApplicable, Undecided
+    from mtra_opt.files.instances import read_instance
+    from mtra_opt.files.reading import read_assignment
+    from mtra_opt.lotteries.draw import Draw, draw, draw_random_priority
+    from mtra_opt.lotteries.lottery import Lottery, Outcome, lottery
+    from mtra_opt.mechanisms.registry import solve
+    from mtra_opt.model.assignment import Assignment
+    from mtra_opt.model.instance import Instance
+    from mtra_opt.model.schedule import Schedule
+    from mtra_opt.verifier.certificate import Verification
+    from mtra_opt.verifying import verify
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Assignment",
+    "Certificate",
+    "Claim",
+    "Draw",
+    "InputError",
+    "Instance",
+    "Lottery",
+    "MtraError",
+    "NotApplicable",
+    "Outcome",
+    "PROPERTIES",
+    "Schedule",
+    "Undecided",
+    "Verification",
+    "certify",
+    "draw",
+    "draw_random_priority",
+    "eating_speeds",
+    "improvable_graph",
+    "lottery",
+    "read_assignment",
+    "read_instance",
+    "save_graph",
+    "solve",
+    "verify",
+]
+
+# Names load on first use, so that commands start quickly and the verifier loads no mechanism.
+_MODULES = {
+    "errors": ("InputError", "MtraError", "NotApplicable", "Undecided"),
+    "model.instance": ("Instance",),
+    "model.assignment": ("Assignment",),
+    "model.schedule": ("Schedule",),
+    "files.instances": ("read_instance",),
+    "files.reading": ("read_assignment",),
+    "mechanisms.registry": ("solve",),
+    "certifying.certify": ("certify",),
+    "certifying.registry": ("PROPERTIES",),
+    "certifying.results": ("Certificate", "Claim"),
+    "certifying.graph": ("improvable_graph", "save_graph"),
+    "certifying.speeds": ("eating_speeds",),
+    "verifying": ("verify",),
+    "verifier.certificate": ("Verification",),
+    "lotteries.lottery": ("Lottery", "Outcome", "lottery"),
+    "lotteries.draw": ("Draw", "draw", "draw_random_priority"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

@@ -1,0 +1,64 @@
+"""Verdicts on an assignment, within a time limit."""
+
+from collections.abc import Iterable
+
+from mtra_opt.budget import announce, checkpoint, limited_to, seconds_left
+from mtra_opt.certifying.inquiry import Inquiry
+from mtra_opt.certifying.registry import PROPERTIES, decide, property_names
+from mtra_opt.certifying.results import Certificate, Claim
+from mtra_opt.errors import InputError, OutOfTime
+from mtra_opt.limits import DEFAULT_TIME_LIMIT
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.solving import GIVING_UP, check_solver
+
+ESTIMATE_REASON = (
+    "these shares are a sampled estimate, so they prove nothing about the mechanism; "
+    "to examine the estimate itself, save it and give it with --assignment"
+)
+
+
+def certify(
+    assignment: Assignment,
+    properties: str | Iterable[str] | None = None,
+    *,
+    solver: str | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> Certificate:
+    """Decide the properties, by default all ten, each with evidence that the verifier has accepted.
+
+    Naming a `solver` ("ortools" or "pulp") makes its models do the search. What is not settled within
+    `time_limit` seconds in all is "unknown".
+
+    >>> from mtra_opt import read_instance, solve
+    >>> instance = read_instance({"types": {"room": ["a", "b"]}, "agents": {"Ann": "a > b", "Bob": "a > b"}})
+    >>> certify(solve(instance, "serial-dictatorship"), ["sd-efficient", "sd-envy-free"]).verdicts
+    {'sd-efficient': 'holds', 'sd-envy-free': 'fails'}
+    """
+    if not isinstance(assignment, Assignment):
+        raise InputError("expected an assignment, from `solve` or `read_assignment`")
+    names = list(PROPERTIES) if properties is None else property_names(properties)
+    check_solver(solver)
+    inquiry = Inquiry(assignment, solver)
+    if assignment.is_estimate and not assignment.origin.handed_in:
+        return Certificate(
+            assignment, [Claim(inquiry, name, "unknown", reason=ESTIMATE_REASON) for name in names]
+        )
+
+    claims: dict[str, Claim] = {}
+    waiting = names
+    with limited_to(time_limit):
+        # A slow property must not starve the quick ones, so each first gets a part of the time.
+        for generosity in (1, 3):
+            waiting, asked = [], waiting
+            for position, name in enumerate(asked):
+                announce(f"Certifying {name}")
+                parts = len(asked) - position + (len(waiting) if generosity == 1 else 0)
+                try:
+                    with limited_to(seconds_left() * min(1, (generosity + 1) / (parts + 1))):
+                        checkpoint()
+                        found = decide(inquiry, name)
+                    claims[name] = Claim(inquiry, name, found.verdict, found.evidence)
+                except GIVING_UP as error:
+                    claims[name] = Claim(inquiry, name, "unknown", reason=str(error))
+                    waiting += [name] * isinstance(error, OutOfTime)
+    return Certificate(assignment, list(claims.values()))

@@ -1,0 +1,125 @@
+"""Whether an assignment can be run as a lottery."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from math import gcd
+
+from mtra_opt.budget import checkpoint
+from mtra_opt.certifying.birkhoff import birkhoff
+from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds, written_cell
+from mtra_opt.model.assignment import Marginals
+from mtra_opt.model.instance import Instance
+from mtra_opt.model.market import Bundle
+from mtra_opt.storage import Json
+from mtra_opt.text import exact
+
+_LARGEST_WRITTEN_OUT = 200_000
+_LARGEST_WITHOUT_FLOATS = 60
+
+
+def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
+    factors = inquiry.assignment.as_product
+    # Only a model could be asked about a small product; a large one would only exhaust it.
+    if factors and not (inquiry.solver and inquiry.assignment.size <= _LARGEST_WITHOUT_FLOATS):
+        yield by_type(inquiry.instance, factors)
+        return
+    if not inquiry.solver or inquiry.assignment.size > 5 * _LARGEST_WITHOUT_FLOATS:
+        yield from clash(inquiry)
+    yield by_columns(
+        inquiry, canonical=not inquiry.solver and inquiry.assignment.size <= _LARGEST_WITHOUT_FLOATS
+    )
+
+
+def by_type(instance: Instance, factors: Marginals) -> Proposal:
+    if sum(len(m) for row in factors.weights for m in row) * len(instance.agents) > _LARGEST_WRITTEN_OUT:
+        return holds("product")
+    lotteries = {
+        name: [
+            {
+                "probability": exact(weight, factors.unit),
+                "assignment": dict(zip(instance.agents, instance.market.names(items), strict=True)),
+            }
+            for weight, items in birkhoff([row[t] for row in factors.weights], factors.unit)
+        ]
+        for t, name in enumerate(instance.market.types)
+    }
+    return holds("lottery-by-type", lotteries=lotteries)
+
+
+def written_lottery(instance: Instance, weights: Mapping[tuple[Bundle, ...], int]) -> list[Json]:
+    """The likeliest outcome first."""
+    total, names = sum(weights.values()), instance.market.names
+    return [
+        {
+            "probability": exact(weights[outcome], total),
+            "assignment": dict(zip(instance.agents, map(names, outcome), strict=True)),
+        }
+        for outcome in sorted(weights, key=lambda outcome: (-weights[outcome], outcome))
+    ]
+
+
+def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
+    from formulations.decomposition import Decomposition, Mixture
+
+    # In the market's order and in lowest terms, so that the lottery depends on the shares alone.
+    support = [sorted(bundle for bundle, _ in row.entries()) for row in inquiry.rows]
+    cells = [(agent, bundle) for agent, bundles in enumerate(support) for bundle in bundles]
+    shares = [inquiry.rows[agent].weight(bundle) for agent, bundle in cells]
+    common = gcd(*shares)
+    model = Decomposition(
+        inquiry.engine, support, inquiry.market.supply, [s // common for s in shares], inquiry.one // common
+    )
+    found = model.canonical() if canonical else model.search()
+    if isinstance(found, Mixture):
+        weights = {
+            tuple(cells[cell][1] for cell in outcome): weight for outcome, weight in found.weights.items()
+        }
+        return holds("lottery", lottery=written_lottery(inquiry.instance, weights))
+    weights_of = {cell: -cost for cell, cost in zip(cells, found.costs, strict=True)}
+    return _separated(inquiry, range(len(support)), weights_of)
+
+
+def clash(inquiry: Inquiry) -> Iterator[Proposal]:
+    """Two agents are often enough: one has more of a bundle than the other has of all that fit beside it."""
+    supply, marginals = inquiry.market.supply, inquiry.assignment.by_type.weights
+    holders = defaultdict(list)
+    for agent, row in enumerate(marginals):
+        for marginal in row:
+            for item, weight in marginal.items():
+                if supply[item] == 1:
+                    holders[item].append((weight, agent))
+    for entries in holders.values():
+        entries.sort(reverse=True)
+    for agent, own in enumerate(inquiry.rows):
+        checkpoint()
+        for bundle, weight in own.entries():
+            for other in _heavy_holders([holders[item] for item in bundle], inquiry.one - weight) - {agent}:
+                single = {item for item in bundle if supply[item] == 1}
+                fitting = {y: w for y, w in inquiry.rows[other].entries() if single.isdisjoint(y)}
+                if sum(fitting.values()) < weight:
+                    yield _separated(
+                        inquiry, (agent, other), {(agent, bundle): 1} | {(other, y): -1 for y in fitting}
+                    )
+
+
+def _heavy_holders(holders: Sequence[Sequence[tuple[int, int]]], total: int) -> set[int]:
+    """All who could have more than `total` of these items together."""
+    heavy, least = set(), total // len(holders)
+    for entries in holders:
+        for weight, agent in entries:
+            if weight <= least:
+                break
+            heavy.add(agent)
+    return heavy
+
+
+def _separated(
+    inquiry: Inquiry, agents: Sequence[int], weights: Mapping[tuple[int, Bundle], int]
+) -> Proposal:
+    return fails(
+        "separating-weights",
+        agents=[inquiry.instance.agents[agent] for agent in agents],
+        weights=[
+            written_cell(inquiry.instance, *cell) | {"weight": exact(w)} for cell, w in weights.items() if w
+        ],
+    )

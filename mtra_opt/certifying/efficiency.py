@@ -1,0 +1,131 @@
+"""sd-efficiency, for all agents or for any two."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from mtra_opt.budget import announce, checkpoint
+from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds
+from mtra_opt.certifying.peeling import Improvable, Peeling, peel
+from mtra_opt.model.market import Bundle
+from mtra_opt.storage import Json
+from mtra_opt.text import exact
+from mtra_opt.verifier.efficiency import full_prices
+from mtra_opt.verifier.envy import Phases
+from mtra_opt.verifier.subject import grouped
+
+if TYPE_CHECKING:
+    from formulations.domination import Trade
+
+Trades = dict[Improvable, int]
+
+
+def sd_efficient(inquiry: Inquiry) -> Iterator[Proposal]:
+    yield from _without_a_model(inquiry)
+    trades, prices = trades_or_prices(inquiry, range(len(inquiry.rows)))
+    yield _dominated(inquiry, trades) if trades else holds("prices", **prices)
+
+
+def sd_weak_efficient(inquiry: Inquiry) -> Iterator[Proposal]:
+    if stronger := inquiry.settled.get("sd-efficient"):
+        changed = {record["agent"] for record in stronger.evidence.get("changed_shares", ())}
+        if len(changed) <= 2:
+            yield Proposal(stronger.verdict, stronger.evidence, checked=True)
+    else:
+        yield from _without_a_model(inquiry)
+    trades, groups = pair_trades_or_prices(inquiry)
+    yield _dominated(inquiry, trades) if trades else holds("group-prices", groups=groups)
+
+
+def _without_a_model(inquiry: Inquiry) -> Iterator[Proposal]:
+    if inquiry.solver:
+        return
+    yield from inquiry.eating_order()
+    if inquiry.instance.lexicographic and inquiry.assignment.as_product:
+        # A guess that is right for LexiPS: items are dearer the earlier they close over its phases.
+        order = grouped(Phases(inquiry, by_importance=True).closing)
+        yield holds("prices", order=inquiry.written_order(order), prices=[])
+
+
+def trades_or_prices(inquiry: Inquiry, agents: Sequence[int]) -> tuple[Trades, Json]:
+    """Amounts of these agents' improvable tuples that can be carried out, or else prices that show there are none."""
+    if inquiry.solver:
+        peeling = Peeling([], [])
+    else:
+        peeling = inquiry.peeling if len(agents) == len(inquiry.rows) else peel(inquiry, agents)
+        agents = sorted({agent for agent, _, _ in peeling.core})
+    base = [0] * len(inquiry.market.items)
+    if agents:
+        from formulations.domination import Improvement, Trade, find_domination
+
+        def bargains(base: Sequence[int], below: int) -> Iterator[tuple[int, "Trade"]]:
+            # Items that ran out are priced out of reach, which leaves the LP only the core.
+            prices = full_prices(inquiry.market, peeling.order, base)
+            for agent in agents:
+                checkpoint()
+                row = inquiry.rows[agent]
+                for gap, x, y in row.preference.bargains(prices, row.dearest(prices), below):
+                    if gone.isdisjoint(x):
+                        yield gap, Trade(agent, x, y)
+
+        gone = {item for group in peeling.order for item in group}
+        found = find_domination(inquiry.engine, inquiry.used_up - gone, bargains, base)
+        if isinstance(found, Improvement):
+            return {
+                (trade.agent, trade.gets, trade.gives): amount for trade, amount in found.amounts.items()
+            }, {}
+        base = found.prices
+    prices = [
+        {"item": inquiry.market.item_key(item), "price": exact(price)}
+        for item, price in enumerate(base)
+        if price
+    ]
+    return {}, {"order": inquiry.written_order(peeling.order), "prices": prices}
+
+
+def pair_trades_or_prices(inquiry: Inquiry) -> tuple[Trades, list[Json]]:
+    """Trades of at most two agents, or else groups with prices such that any two agents share a group.
+
+    One set of prices clears a whole group, so a group is split only when three or more of it can trade.
+    """
+    n = len(inquiry.rows)
+    waiting, groups, partners = [list(range(n))], [], [0] * n
+    while waiting:
+        agents = waiting.pop()
+        members = sum(1 << agent for agent in agents)
+        if all(partners[agent] & members == members for agent in agents):
+            continue
+        announce("Looking for trades between two agents", sum(map(int.bit_count, partners)), n * n)
+        trades, prices = trades_or_prices(inquiry, agents)
+        traders = {agent for agent, _, _ in trades}
+        if not trades:
+            groups.append({"agents": [inquiry.instance.agents[agent] for agent in agents], **prices})
+            for agent in agents:
+                partners[agent] |= members
+        elif len(traders) <= 2:
+            return trades, []
+        else:
+            spread = sorted(agents, key=lambda agent: agent not in traders)
+            waiting += [
+                sorted(one + other) for one, other in combinations([spread[k::3] for k in range(3)], 2)
+            ]
+    return {}, groups
+
+
+def _dominated(inquiry: Inquiry, trades: Trades) -> Proposal:
+    """Carry the trades out until a share or a spare item is used up."""
+    direction: dict[tuple[int, Bundle], int] = defaultdict(int)
+    taken: Counter[int] = Counter()
+    for (agent, x, y), amount in trades.items():
+        direction[agent, x] += amount
+        direction[agent, y] -= amount
+        taken.update(dict.fromkeys(x, amount))
+        taken.subtract(dict.fromkeys(y, amount))
+    room: list[Any] = [mpq(inquiry.rows[agent].weight(y), -d) for (agent, y), d in direction.items() if d < 0]
+    room += [mpq(inquiry.assignment.unused[item], amount) for item, amount in taken.items() if amount > 0]
+    step = min(room)
+    changed = inquiry.written_shares({cell: d * step for cell, d in direction.items()})
+    return fails("dominating-assignment", changed_shares=changed)

@@ -1,0 +1,194 @@
+"""Accepted evidence in a sentence, with the user's own names."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+
+from mtra_opt.files import values
+from mtra_opt.files.assignments import parse_assignment
+from mtra_opt.model.market import Bundle
+from mtra_opt.storage import Json
+from mtra_opt.text import counted, listed, readable
+from mtra_opt.verifier.improvement import first_leximin_difference
+from mtra_opt.verifier.subject import Subject
+
+_SHOWN = 3
+
+
+def explain(subject: Subject, evidence: Json) -> str:
+    return _SENTENCES[evidence["kind"]](subject, evidence)
+
+
+def _joined(parts: list[str], noun: str) -> str:
+    more = f"; and {counted(len(parts) - _SHOWN, f'more {noun}')}" if len(parts) > _SHOWN else ""
+    return "; ".join(parts[:_SHOWN]) + more
+
+
+def _label(names: list[str]) -> str:
+    return " + ".join(names)
+
+
+def _order(subject: Subject, evidence: Json) -> str:
+    steps = [
+        listed(list(map(subject.market.item_label, group)), _SHOWN) for group in subject.order(evidence)[:4]
+    ]
+    return ", then ".join(steps[:_SHOWN]) + (", and so on" if len(steps) > _SHOWN else "")
+
+
+def _eating_order(subject: Subject, evidence: Json) -> str:
+    return "It is the MPS outcome: nobody moves past a bundle before one of its items has run out."
+
+
+def _exhaustion_order(subject: Subject, evidence: Json) -> str:
+    if not evidence["order"]:
+        return "Every agent has all of her favourite bundle."
+    return f"If the items run out in order ({_order(subject, evidence)}), whatever an agent prefers is gone first."
+
+
+def _prices(subject: Subject, evidence: Json) -> str:
+    shown = [
+        f"{subject.market.item_label(subject.item(record['item']))} {readable(subject.whole(record, 'price'))}"
+        for record in evidence["prices"]
+    ]
+    parts = [f"dearest first: {_order(subject, evidence)}"] * bool(evidence["order"]) + [
+        listed(shown, 4)
+    ] * bool(shown)
+    if not parts:
+        return "Every agent has all of her favourite bundle."
+    return f"At these prices ({'; '.join(parts)}), whatever an agent prefers costs more than what she holds."
+
+
+def _changes(subject: Subject, evidence: Json) -> dict[str, list[tuple[Bundle, Fraction]]]:
+    changes = defaultdict(list)
+    for record in evidence["changed_shares"]:
+        bundle, new = subject.bundle(record), values.rational(record["share"], "share")
+        old = Fraction(subject.rows[subject.agent(record)].weight(bundle), subject.one)
+        changes[record["agent"]].append((bundle, Fraction(int(new.numerator), int(new.denominator)) - old))
+    return changes
+
+
+def _domination(subject: Subject, evidence: Json) -> str:
+    def amounts(changes: list[tuple[Bundle, Fraction]], sign: int) -> str:
+        return listed(
+            [f"{readable(d * sign)} of {subject.market.label(x)}" for x, d in changes if d * sign > 0], 2
+        )
+
+    parts = [
+        f"{name} swaps {amounts(c, -1)} for {amounts(c, 1)}"
+        for name, c in _changes(subject, evidence).items()
+    ]
+    return f"Someone gains and nobody loses if {_joined(parts, 'agent')}."
+
+
+def _lexicographic(subject: Subject, evidence: Json) -> str:
+    parts = []
+    for name, changes in _changes(subject, evidence).items():
+        rank = subject.rows[subject.instance.agent_number(name)].preference.rank
+        bundle, gain = min(changes, key=lambda change: rank(change[0]))
+        parts.append(f"{name} can get {readable(gain)} more of {subject.market.label(bundle)}")
+    return f"Giving up only bundles that they like less, {_joined(parts, 'agent')}."
+
+
+def _cycle(subject: Subject, evidence: Json) -> str:
+    parts = [
+        f"{t['agent']} holds {_label(t['holds'])} but prefers {_label(t['prefers'])}"
+        for t in evidence["tuples"]
+    ]
+    return f"{_joined(parts, 'such pair')}. Each item wanted here is spare or in one of these held bundles."
+
+
+def _envy(subject: Subject, evidence: Json) -> str:
+    own, bundle = subject.rows[subject.agent(evidence)], subject.bundle(evidence)
+    theirs = subject.rows[subject.agent(evidence, "envied")].seen_by(own.preference)
+    agent, envied = evidence["agent"], evidence["envied"]
+    everywhere = ", and at no bundle is it the other way round" if evidence["kind"] == "strict-envy" else ""
+    return (
+        f"{agent} envies {envied}: of {subject.market.label(bundle)} and what {agent} prefers to it, {agent} has "
+        f"{readable(own.cum(bundle), subject.one)} and {envied} has {readable(theirs.cum(bundle), subject.one)}{everywhere}."
+    )
+
+
+def _unfair(subject: Subject, evidence: Json) -> str:
+    cum = readable(subject.rows[subject.agent(evidence)].cum(subject.bundle(evidence)), subject.one)
+    return (
+        f"{evidence['agent']} has only {cum} of {_label(evidence['bundle'])} or better, yet each of its items is "
+        "spare or goes to someone who has more than that of her own bundle or better."
+    )
+
+
+def _leximin(subject: Subject, evidence: Json) -> str:
+    better = parse_assignment(evidence["assignment"], subject.instance)
+    value, fewer = first_leximin_difference(better, subject.assignment)
+    level = readable(value, better.denominator * subject.one)
+    example = ""
+    for name, row, other in zip(subject.instance.agents, subject.rows, better.rows, strict=True):
+        bundle = next(row.preference.ranking())
+        own, raised = (
+            Fraction(row.weight(bundle), subject.one),
+            Fraction(other.weight(bundle), better.denominator),
+        )
+        if raised > own:
+            example = (
+                f" It gives {name} {readable(raised)} of {subject.market.label(bundle)}, not {readable(own)}."
+            )
+            break
+    return f"The MPS outcome leaves fewer cumulative shares as low as {level} ({readable(fewer)} fewer).{example}"
+
+
+def _separation(subject: Subject, evidence: Json) -> str:
+    weights = sorted(evidence["weights"], key=lambda record: -subject.whole(record, "weight"))
+    signs = [subject.whole(record, "weight") for record in weights]
+    first = weights[0]
+    share = readable(subject.rows[subject.agent(first)].weight(subject.bundle(first)), subject.one)
+    has = f"{first['agent']} has {share} of {_label(first['bundle'])}"
+    if signs == [1]:
+        return f"{has}, but then the others cannot all get bundles that they hold."
+    if len(evidence["agents"]) == 2 and signs == [1] + [-1] * (len(signs) - 1):
+        other = next(name for name in evidence["agents"] if name != first["agent"])
+        if all(record["agent"] == other for record in weights[1:]):
+            total = sum(subject.rows[subject.agent(r)].weight(subject.bundle(r)) for r in weights[1:])
+            return f"{has}, but {other} has only {readable(total, subject.one)} of the bundles that fit beside it."
+    parts = [
+        f"{readable(w)} if {r['agent']} gets {_label(r['bundle'])}"
+        for r, w in zip(weights, signs, strict=True)
+    ]
+    return (
+        f"Score {_joined(parts, 'term')}. The shares average more than any allocation of held bundles scores."
+    )
+
+
+_SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
+    "eating-order": _eating_order,
+    "exhaustion-order": _exhaustion_order,
+    "prices": _prices,
+    "group-prices": lambda _, e: (
+        f"Prices for {counted(len(e['groups']), 'group')} of agents show that no two can trade."
+    ),
+    "dominating-assignment": _domination,
+    "lexicographic-improvement": _lexicographic,
+    "generalized-cycle": _cycle,
+    "phases": lambda _, e: (
+        "In each type nobody moves past an item before it runs out, and latecomers get no more."
+    ),
+    "every-pair": lambda _, e: "Every pair of agents was compared.",
+    "every-holding": lambda _, e: "Every held bundle was checked.",
+    "envy": _envy,
+    "strict-envy": _envy,
+    "unequal-equals": lambda _, e: (
+        f"{e['agent']} and {e['other']} rank all bundles alike but get different shares."
+    ),
+    "unfair-bundle": _unfair,
+    "leximin-better-assignment": _leximin,
+    "lottery": lambda _, e: f"It is a lottery over {counted(len(e['lottery']), 'allocation')}.",
+    "lottery-by-type": lambda _, e: (
+        "It is one independent lottery for each type: "
+        + listed(
+            [f"{counted(len(outcomes), 'outcome')} for {name}" for name, outcomes in e["lotteries"].items()]
+        )
+        + "."
+    ),
+    "product": lambda _, e: (
+        "The types are independent, and each is a lottery by the Birkhoff-von Neumann theorem."
+    ),
+    "separating-weights": _separation,
+}

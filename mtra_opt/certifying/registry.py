@@ -1,0 +1,62 @@
+"""The properties by name. To add one, write its search, list it here, and give the verifier its checks."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from mtra_opt.certifying import cycles, decomposability, efficiency, envy, fairness
+from mtra_opt.certifying.inquiry import Inquiry, Proposal
+from mtra_opt.errors import InputError, Undecided
+from mtra_opt.text import quoted, suggestion
+from mtra_opt.verifier.claims import check_claim
+from mtra_opt.verifier.subject import Rejected
+
+EQUAL_TREATMENT = "equal-treatment-of-equals"
+
+SEARCHES: dict[str, Callable[[Inquiry], Iterator[Proposal]]] = {
+    "sd-efficient": efficiency.sd_efficient,
+    "sd-weak-efficient": efficiency.sd_weak_efficient,
+    "lexi-efficient": cycles.lexi_efficient,
+    "no-generalized-cycle": cycles.no_generalized_cycle,
+    "sd-envy-free": envy.sd_envy_free,
+    "sd-weak-envy-free": envy.sd_weak_envy_free,
+    "item-wise-fair": fairness.item_wise_fair,
+    "strong-item-wise-fair": fairness.strong_item_wise_fair,
+    "leximin-optimal": fairness.leximin_optimal,
+    "decomposable": decomposability.decomposable,
+    EQUAL_TREATMENT: envy.equal_treatment,
+}
+
+PROPERTIES = tuple(name for name in SEARCHES if name != EQUAL_TREATMENT)
+_ALIASES = {"equal-treatment": (EQUAL_TREATMENT,), "all": PROPERTIES}
+
+
+def property_names(properties: str | Iterable[str]) -> list[str]:
+    """Checked names without repeats, from a list or from text with commas."""
+    names: list[str] = []
+    for given in [properties] if isinstance(properties, str) else properties:
+        for name in filter(None, map(str.strip, str(given).split(","))):
+            if name not in SEARCHES and name not in _ALIASES:
+                raise InputError(f"unknown property {quoted(name)}{suggestion(name, SEARCHES)}")
+            names += _ALIASES.get(name, (name,))
+    if not names:
+        raise InputError(f"name at least one property{suggestion(None, SEARCHES)}")
+    return list(dict.fromkeys(names))
+
+
+def first_accepted(inquiry: Inquiry, name: str, proposals: Iterable[Proposal]) -> Proposal:
+    objection = "no evidence was found"
+    for proposal in proposals:
+        try:
+            if not proposal.checked:
+                check_claim(inquiry, name, proposal.verdict, proposal.evidence)
+        except (Rejected, InputError) as error:
+            objection = f"the evidence that was found did not pass the exact check ({error})"
+        else:
+            return proposal
+    raise Undecided(objection)
+
+
+def decide(inquiry: Inquiry, name: str) -> Proposal:
+    """A verdict whose evidence the verifier has accepted. Raises one of GIVING_UP if there is none."""
+    if name not in inquiry.settled:
+        inquiry.settled[name] = first_accepted(inquiry, name, SEARCHES[name](inquiry))
+    return inquiry.settled[name]

@@ -1,0 +1,113 @@
+"""What `certify` returns."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
+
+from mtra_opt.certifying.explain import explain
+from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.errors import InputError, Undecided
+from mtra_opt.files.assignments import parse_assignment
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.model.documents import compact
+from mtra_opt.model.instance import Instance
+from mtra_opt.storage import FORMAT_VERSION, Json, PathLike, write_json
+from mtra_opt.text import quoted, suggestion
+from mtra_opt.verifier.subject import Subject
+
+Verdict = Literal["holds", "fails", "unknown"]
+
+
+class Claim:
+    """A verdict on one property: with its `evidence`, or with the `reason` why it is unknown."""
+
+    def __init__(
+        self,
+        subject: Subject,
+        property: str,
+        verdict: Verdict,
+        evidence: Json | None = None,
+        reason: str | None = None,
+    ) -> None:
+        self._subject, self.property, self.verdict = subject, property, verdict
+        self.evidence, self.reason = evidence, reason
+
+    @cached_property
+    def explanation(self) -> str:
+        return explain(self._subject, self.evidence) if self.evidence else f"Not decided: {self.reason}."
+
+    @cached_property
+    def better_assignment(self) -> Assignment | None:
+        """The dominating, lexicographically better or leximin-better assignment, where that is the evidence."""
+        evidence, instance = self.evidence or {}, self._subject.instance
+        if "changed_shares" in evidence:
+            records = self._subject.assignment.to_dict()["shares"] + evidence["changed_shares"]
+            latest = {(record["agent"], *record["bundle"]): record for record in records}
+            return parse_assignment({"shares": list(latest.values())}, instance)
+        return parse_assignment(evidence["assignment"], instance) if "assignment" in evidence else None
+
+    def to_dict(self) -> Json:
+        support = {"evidence": self.evidence} if self.evidence else {"evidence": None, "reason": self.reason}
+        return {"property": self.property, "verdict": self.verdict} | support
+
+    def __bool__(self) -> bool:
+        if self.verdict == "unknown":
+            raise Undecided(f"{self.property} is unknown, which is neither true nor false: {self.reason}")
+        return self.verdict == "holds"
+
+    def __repr__(self) -> str:
+        return f"<Claim: {self.property} {self.verdict}>"
+
+
+class Certificate(Displayable):
+    """Claims about an assignment. `certificate["sd-efficient"]` is one Claim."""
+
+    def __init__(self, assignment: Assignment, claims: Sequence[Claim]) -> None:
+        self.assignment, self.claims = assignment, tuple(claims)
+
+    @property
+    def verdicts(self) -> dict[str, Verdict]:
+        return {claim.property: claim.verdict for claim in self.claims}
+
+    def __getitem__(self, name: str) -> Claim:
+        for claim in self.claims:
+            if claim.property == name:
+                return claim
+        raise InputError(f"the certificate has no claim on {quoted(name)}{suggestion(name, self.verdicts)}")
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.assignment.notes, *self.assignment.instance.caveats()]
+
+    def summary(self) -> Json:
+        """The verdicts and their explanations, without the evidence."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "verdicts": self.verdicts,
+            "explanations": {claim.property: claim.explanation for claim in self.claims},
+            "reasons": {claim.property: claim.reason for claim in self.claims if claim.reason},
+            "notes": self.notes,
+        }
+
+    def to_dict(self) -> Json:
+        """The certificate as it is written, which stands alone."""
+        return certificate_document(
+            self.assignment.instance, [c.to_dict() for c in self.claims], self.assignment
+        )
+
+    def save(self, path: PathLike) -> None:
+        write_json(path, self.to_dict())
+
+    def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
+        rows = [(claim.property, claim.verdict, claim.explanation) for claim in self.claims]
+        return [Table("Verdicts", ("Property", "Verdict", "Why"), rows), *self.notes]
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self.verdicts}>"
+
+
+def certificate_document(
+    instance: Instance, claims: list[Json], assignment: Assignment | None = None
+) -> Json:
+    shares = {} if assignment is None else {"assignment": compact(assignment)}
+    return {"format_version": FORMAT_VERSION, "instance": instance.to_dict(), **shares, "claims": claims}

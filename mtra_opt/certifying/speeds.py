@@ -1,0 +1,39 @@
+"""The converse of the eating theorem: speeds under which an eating algorithm gives this assignment."""
+
+from gmpy2 import mpq
+
+from mtra_opt.certifying.cycles import no_generalized_cycle
+from mtra_opt.certifying.explain import explain
+from mtra_opt.certifying.inquiry import Inquiry
+from mtra_opt.certifying.registry import first_accepted
+from mtra_opt.errors import NotApplicable
+from mtra_opt.files.speeds import Pace, speeds_document
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.storage import Json
+
+
+def eating_speeds(assignment: Assignment) -> Json:
+    """Speeds for `solve(instance, "eating", speeds=...)` that reproduce the assignment.
+
+    They exist exactly when it has no generalized cycle; otherwise NotApplicable describes one.
+    """
+    inquiry = Inquiry(assignment)
+    found = first_accepted(inquiry, "no-generalized-cycle", no_generalized_cycle(inquiry))
+    if found.verdict == "fails":
+        cycle = explain(inquiry, found.evidence)
+        raise NotApplicable(f"no eating algorithm gives an assignment with a generalized cycle: {cycle}")
+    # In step k of the exhaustion order, each agent eats her one held bundle whose first item runs out then.
+    level = inquiry.levels(inquiry.order(found.evidence))
+    steps = max(level)
+    paces = []
+    for row in assignment.rows:
+        pace: Pace = []
+        reached = 0
+        for bundle, weight in row.entries():
+            step = min(level[item] for item in bundle)
+            if reached < step - 1:
+                pace.append((mpq(step - 1, steps), mpq(0)))
+            pace.append((mpq(step, steps), mpq(weight * steps, assignment.denominator)))
+            reached = step
+        paces.append(pace + [(mpq(1), mpq(0))] * (reached < steps))
+    return speeds_document(assignment.instance, paces)

@@ -1,0 +1,1 @@
+"""Running an assignment as a lottery: its outcomes, and one auditable draw."""

@@ -1,0 +1,61 @@
+"""Which kinds of evidence prove which verdict on which property."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mtra_opt.files import values
+from mtra_opt.text import quoted
+from mtra_opt.verifier import efficiency, envy, fairness, improvement, lottery
+from mtra_opt.verifier.subject import Subject, require
+
+Check = Callable[[Subject, Any], object]
+
+_EATING: dict[str, Check] = {"eating-order": efficiency.check_eating_order}
+_ORDER: dict[str, Check] = _EATING | {"exhaustion-order": efficiency.check_exhaustion_order}
+_PRICES: dict[str, Check] = _ORDER | {"prices": efficiency.check_prices}
+_NO_ENVY: dict[str, Check] = _EATING | {"phases": envy.check_phases}
+
+# For each property: the evidence that it holds, and the evidence that it fails.
+EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {
+    "sd-efficient": (_PRICES, {"dominating-assignment": improvement.check_domination}),
+    "sd-weak-efficient": (
+        _PRICES | {"group-prices": efficiency.check_group_prices},
+        {"dominating-assignment": improvement.check_pair_domination},
+    ),
+    "lexi-efficient": (_ORDER, {"lexicographic-improvement": improvement.check_lexicographic_improvement}),
+    "no-generalized-cycle": (_ORDER, {"generalized-cycle": improvement.check_generalized_cycle}),
+    "sd-envy-free": (_NO_ENVY | {"every-pair": envy.check_no_envy}, {"envy": envy.check_envy}),
+    "sd-weak-envy-free": (
+        _NO_ENVY | {"every-pair": envy.check_no_strict_envy},
+        {"strict-envy": envy.check_strict_envy},
+    ),
+    "item-wise-fair": (
+        _EATING | {"every-holding": fairness.check_item_wise_fair},
+        {"unfair-bundle": fairness.check_unfair_holding},
+    ),
+    "strong-item-wise-fair": (_EATING, {"unfair-bundle": fairness.check_unfair_bundle}),
+    "leximin-optimal": (_EATING, {"leximin-better-assignment": improvement.check_leximin_better}),
+    "decomposable": (
+        {
+            "lottery": lottery.check_lottery,
+            "lottery-by-type": lottery.check_lottery_by_type,
+            "product": lottery.check_product,
+        },
+        {"separating-weights": lottery.check_separating_weights},
+    ),
+    "equal-treatment-of-equals": (
+        {"every-pair": envy.check_equal_treatment},
+        {"unequal-equals": envy.check_unequal_equals},
+    ),
+}
+
+
+def check_claim(subject: Subject, name: Any, verdict: Any, evidence: Any) -> None:
+    """Return if the evidence proves the verdict. Raise Rejected, InputError or Undecided otherwise."""
+    require(isinstance(name, str) and name in EVIDENCE, f"{quoted(name)} is not a property of an assignment")
+    require(verdict in ("holds", "fails"), f"{quoted(verdict)} is not a verdict")
+    checks, kind = EVIDENCE[name][verdict == "fails"], values.member(evidence, "kind", "evidence")
+    require(
+        isinstance(kind, str) and kind in checks, f"evidence of the kind {quoted(kind)} does not prove this"
+    )
+    checks[kind](subject, evidence)

@@ -1,0 +1,121 @@
+"""Evidence that an assignment can be improved: a better one, or a generalized cycle."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, groupby
+from typing import Any
+
+from mtra_opt.budget import checkpoint
+from mtra_opt.files import values
+from mtra_opt.files.assignments import over_one_denominator, parse_assignment, parse_shares
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.model.market import Bundle
+from mtra_opt.model.rows import Row
+from mtra_opt.text import quoted
+from mtra_opt.verifier.subject import Reader, Rejected, Subject, require
+
+Tuples = Sequence[tuple[int, Bundle, Bundle]]
+
+
+def _differences(subject: Subject, evidence: Any) -> dict[int, list[int]]:
+    """For each agent whose row changes, the changes from her best bundle to her worst, on one scale."""
+    listed = parse_shares(values.member(evidence, "changed_shares", ""), subject.instance, "changed_shares")
+    (weights,), unit = over_one_denominator([listed])
+    left = [amount * unit for amount in subject.assignment.unused]
+    differences = {}
+    for agent, row in enumerate(subject.rows):
+        checkpoint()
+        changes = []
+        for bundle in sorted(listed[agent], key=row.preference.rank):
+            changes.append(weights[agent].get(bundle, 0) * subject.one - row.weight(bundle) * unit)
+            for item in bundle:
+                left[item] -= changes[-1]
+        require(sum(changes) == 0, f"the new shares of {subject.name(agent)} do not add up to 1")
+        if any(changes):
+            differences[agent] = [change for change in changes if change]
+    for item, amount in enumerate(left):
+        if amount < 0:
+            raise Rejected(
+                f"the new shares use more of {quoted(subject.market.item_label(item))} than there is"
+            )
+    require(differences, "the new assignment is the same as the old one")
+    return differences
+
+
+def check_domination(subject: Subject, evidence: Any, most_agents: int | None = None) -> None:
+    differences = _differences(subject, evidence)
+    require(most_agents is None or len(differences) <= most_agents, "more than two agents' shares change")
+    for agent, changes in differences.items():
+        require(
+            min(accumulate(changes)) >= 0, f"the new shares of {subject.name(agent)} do not dominate the old"
+        )
+
+
+def check_pair_domination(subject: Subject, evidence: Any) -> None:
+    check_domination(subject, evidence, most_agents=2)
+
+
+def check_lexicographic_improvement(subject: Subject, evidence: Any) -> None:
+    for agent, changes in _differences(subject, evidence).items():
+        require(changes[0] > 0, f"{subject.name(agent)} loses at the best bundle whose share changes")
+
+
+def read_tuples(reader: Reader, evidence: Any) -> Tuples:
+    """Triples of an agent, a bundle, and one that she ranks lower."""
+    records = reader.records(evidence, "tuples")
+    tuples = [(reader.agent(t), reader.bundle(t, "prefers"), reader.bundle(t, "holds")) for t in records]
+    require(tuples, "there are no tuples")
+    for agent, better, held in tuples:
+        rank, label = reader.instance.preferences[agent].rank, reader.market.label
+        require(
+            rank(better) < rank(held),
+            f"{reader.name(agent)} does not prefer {label(better)} to {label(held)}",
+        )
+    return tuples
+
+
+def never_released(tuples: Tuples) -> set[int]:
+    return {item for _, better, _ in tuples for item in better} - {
+        item for _, _, held in tuples for item in held
+    }
+
+
+def check_generalized_cycle(subject: Subject, evidence: Any) -> None:
+    tuples, market = read_tuples(subject, evidence), subject.market
+    for agent, _, held in tuples:
+        require(subject.rows[agent].weight(held), f"{subject.name(agent)} does not hold {market.label(held)}")
+    for item in never_released(tuples) & subject.used_up:
+        raise Rejected(
+            f"{quoted(market.item_label(item))} is wanted, but is neither spare nor in a held bundle"
+        )
+
+
+def first_leximin_difference(one: Assignment, other: Assignment) -> tuple[int, int]:
+    """The lowest `cum`, over both denominators, that the two have a different number of times.
+
+    With it comes how many more times `other` has it, which is positive if `one` is leximin-better.
+    """
+
+    def counts(row: Row, scale: int, sign: int) -> Iterator[tuple[int, int]]:
+        cum = start = 0
+        for bundle, weight in row.entries():
+            rank = row.preference.rank(bundle)
+            yield cum * scale, sign * (rank - start)
+            cum, start = cum + weight, rank
+        yield cum * scale, sign * (row.preference.market.bundle_count - start)
+
+    streams = [counts(row, other.denominator, -1) for row in one.rows]
+    streams += [counts(row, one.denominator, 1) for row in other.rows]
+    for value, entries in groupby(heapq.merge(*streams), key=lambda entry: entry[0]):
+        checkpoint()
+        if excess := sum(count for _, count in entries):
+            return value, excess
+    return 0, 0
+
+
+def check_leximin_better(subject: Subject, evidence: Any) -> None:
+    better = parse_assignment(values.member(evidence, "assignment", ""), subject.instance, "assignment")
+    require(
+        first_leximin_difference(better, subject.assignment)[1] > 0,
+        "the other assignment is not leximin-better",
+    )

@@ -1,0 +1,69 @@
+"""Evidence that an agent gains by a misreport."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mtra_opt.errors import Undecided
+from mtra_opt.files import values
+from mtra_opt.files.assignments import parse_assignment
+from mtra_opt.files.preferences import parse_preference
+from mtra_opt.files.speeds import parse_speeds
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.model.instance import Instance
+from mtra_opt.model.preference import Preference
+from mtra_opt.model.tree import Lexicographic
+from mtra_opt.text import quoted
+from mtra_opt.verifier.comparison import shortfall
+from mtra_opt.verifier.replay import REPLAYED, replay
+from mtra_opt.verifier.subject import Reader, require
+
+WEAK, STRONG = "sd-weak-strategyproof", "sd-strategyproof"
+
+
+def pays(agent: int, truthful: Assignment, lying: Assignment, strong: bool) -> bool:
+    """Whether the truth fails to dominate the lie and, unless `strong`, the lie dominates the truth."""
+    honest = truthful.rows[agent]
+    gained = lying.rows[agent].seen_by(honest.preference)
+    if shortfall(honest, gained, lying.denominator, truthful.denominator) is None:
+        return False
+    return strong or shortfall(gained, honest, truthful.denominator, lying.denominator) is None
+
+
+def in_space(report: Preference, truth: Preference, space: Any) -> bool:
+    if space == "item-orders":
+        both = isinstance(report, Lexicographic) and isinstance(truth, Lexicographic)
+        return both and report.importance == truth.importance  # type: ignore[attr-defined]
+    return space == "linear" or (space == "lexicographic" and isinstance(report, Lexicographic))
+
+
+def check_misreport(instance: Instance, claim: Any, own: Callable[[Instance], Assignment] | None) -> None:
+    """`own` runs a mechanism that the verifier does not know. A certificate can never name code to run."""
+    evidence, mechanism = values.member(claim, "evidence", ""), values.member(claim, "mechanism", "")
+    require(claim["verdict"] == "fails", "only a failure of strategyproofness can be certified")
+    require(values.member(evidence, "kind", "evidence") == "misreport", "the evidence must be a misreport")
+    agent = Reader(instance).agent(evidence)
+    report = parse_preference(values.member(evidence, "report", ""), instance.market, "report")
+    space = values.member(claim, "reports", "")
+    require(
+        in_space(report, instance.preferences[agent], space),
+        f"the report is not in the space {quoted(space)}",
+    )
+    profiles = {"truthful": instance, "misreported": instance.with_preference(agent, report)}
+    stated = {
+        key: parse_assignment(values.member(evidence, key, ""), on, key) for key, on in profiles.items()
+    }
+    gain = pays(agent, stated["truthful"], stated["misreported"], claim["property"] == STRONG)
+    require(gain, "the agent does not gain by this report")
+
+    if mechanism not in REPLAYED:
+        require(
+            isinstance(mechanism, str) and ":" in mechanism, f"no lie to {quoted(mechanism)} can be replayed"
+        )
+        if own is None:
+            raise Undecided(
+                f"the mechanism {quoted(mechanism)} is not built in; name it with --mechanism to replay it"
+            )
+    paces = parse_speeds(claim, instance) if mechanism == "eating" else None
+    for key, profile in profiles.items():
+        outcome = own(profile) if own and mechanism not in REPLAYED else replay(profile, mechanism, paces)
+        require(outcome == stated[key], f"the {key} outcome is not the one that the mechanism gives")

@@ -1,0 +1,71 @@
+"""The mechanisms once more, slowly and as they are defined, to check what a misreport leads to."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from gmpy2 import mpq
+
+from mtra_opt.budget import checkpoint
+from mtra_opt.files.assignments import Part, assemble, over_one_denominator
+from mtra_opt.files.speeds import Pace
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.model.instance import Instance
+from mtra_opt.model.market import Bundle
+from mtra_opt.verifier.subject import Rejected
+
+# Random priority and serial dictatorship are strategyproof, so there is never a lie to replay.
+REPLAYED = ("mps", "eating", "lexips", "per-type-ps")
+
+_STEADY: Pace = [(mpq(1), mpq(1))]
+
+Choice = Callable[[Sequence[int]], Bundle | None]
+
+
+def _eat(left: list[Any], choices: Sequence[Choice], paces: Sequence[Pace]) -> Part:
+    """For one unit of time, each eats her choice among what is left."""
+    eaten: Part = [{} for _ in choices]
+    now = mpq(0)
+    while now < 1:
+        checkpoint()
+        available = [int(amount > 0) for amount in left]
+        bundles = [choose(available) or () for choose in choices]
+        pieces = [next(piece for piece in pace if piece[0] > now) for pace in paces]
+        rate: Counter[int] = Counter()
+        for bundle, (_, speed) in zip(bundles, pieces, strict=True):
+            rate.update(dict.fromkeys(bundle, speed))
+        step = min(
+            [until - now for until, _ in pieces] + [left[o] / speed for o, speed in rate.items() if speed]
+        )
+        for row, bundle, (_, speed) in zip(eaten, bundles, pieces, strict=True):
+            row[bundle] = row.get(bundle, 0) + speed * step
+        for item, speed in rate.items():
+            left[item] -= speed * step
+        now += step
+    return eaten
+
+
+def _first_available(order: Sequence[int], available: Sequence[int]) -> Bundle:
+    return (next(item for item in order if available[item]),)
+
+
+def replay(instance: Instance, mechanism: str, paces: Sequence[Pace] | None) -> Assignment:
+    left = list(map(mpq, instance.market.supply))
+    steady, types = [_STEADY] * len(instance.agents), range(len(instance.market.types))
+    if mechanism in ("mps", "eating"):
+        parts = [_eat(left, [p.best_among for p in instance.preferences], paces or steady)]
+    elif mechanism == "per-type-ps":
+        orders = [found for p in instance.preferences if (found := p.item_orders())]
+        if len(orders) < len(steady):
+            raise Rejected("per-type PS is not defined on a preference that is not separable")
+        parts = [_eat(left, [partial(_first_available, of[t]) for of in orders], steady) for t in types]
+    else:
+        if (profile := instance.lexicographic) is None:
+            raise Rejected("LexiPS is not defined on a preference that is not lexicographic")
+        phases = [
+            _eat(left, [partial(_first_available, p.orders[p.importance[k]]) for p in profile], steady)
+            for k in types
+        ]
+        parts = [[phases[p.importance.index(t)][agent] for agent, p in enumerate(profile)] for t in types]
+    return assemble(instance, *over_one_denominator(parts))

@@ -1,0 +1,143 @@
+"""The assignment under examination, and the reading of evidence about it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from mtra_opt.budget import checkpoint
+from mtra_opt.errors import MtraError
+from mtra_opt.files import values
+from mtra_opt.model.assignment import Assignment
+from mtra_opt.model.instance import Instance
+from mtra_opt.model.market import Bundle
+from mtra_opt.text import quoted
+
+# Groups of items, earliest first.
+Order = Sequence[Sequence[int]]
+
+
+class Rejected(MtraError):
+    """The evidence does not prove the claim."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+class Reader:
+    """Reads the parts of evidence that refer to an instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.market = instance, instance.market
+
+    def agent(self, record: Any, key: str = "agent") -> int:
+        return values.lookup(values.member(record, key, ""), self.instance.agent_numbers, "agent", key)
+
+    def agents(self, record: Any) -> list[int]:
+        numbers = [
+            values.lookup(a, self.instance.agent_numbers, "agent", "agents")
+            for a in self.records(record, "agents")
+        ]
+        require(len(set(numbers)) == len(numbers), "an agent is listed twice")
+        return numbers
+
+    def bundle(self, record: Any, key: str = "bundle") -> Bundle:
+        return values.bundle(values.member(record, key, ""), self.market, key)
+
+    def item(self, pair: Any) -> int:
+        require(len(values.sequence(pair, "item")) == 2, "an item is written as [type, name]")
+        return values.item_number(
+            pair[1], self.market, values.type_number(pair[0], self.market, "item"), "item"
+        )
+
+    def order(self, record: Any) -> Order:
+        order = [
+            list(map(self.item, values.sequence(group, "order"))) for group in self.records(record, "order")
+        ]
+        require(all(order), "a step of the order is empty")
+        require(
+            len({o for group in order for o in group}) == sum(map(len, order)), "the order repeats an item"
+        )
+        return order
+
+    def name(self, agent: int) -> str:
+        return f"agent {quoted(self.instance.agents[agent])}"
+
+    @staticmethod
+    def whole(record: Any, key: str) -> int:
+        return values.whole(values.member(record, key, ""), key)
+
+    @staticmethod
+    def records(record: Any, key: str) -> Sequence[Any]:
+        return values.sequence(values.member(record, key, ""), key)
+
+
+class Subject(Reader):
+    """An assignment, with the facts about it that several checks share."""
+
+    def __init__(self, assignment: Assignment) -> None:
+        super().__init__(assignment.instance)
+        self.assignment, self.rows, self.one = assignment, assignment.rows, assignment.denominator
+
+    @cached_property
+    def used_up(self) -> frozenset[int]:
+        return frozenset(item for item, left in enumerate(self.assignment.unused) if left == 0)
+
+    @cached_property
+    def closing(self) -> dict[int, int]:
+        """For each used-up item, the largest `cum(k, y)` of an agent k who holds a bundle y with it."""
+        latest = dict.fromkeys(self.used_up, 0)
+        for row in self.rows:
+            checkpoint()
+            for item, cum in row.last_cums().items():
+                if cum > latest.get(item, cum):
+                    latest[item] = cum
+        return latest
+
+    @cached_property
+    def closing_order(self) -> Order:
+        return grouped(self.closing)
+
+    def levels(self, order: Order) -> Sequence[int]:
+        """For each item its step in the order, from 1. Items outside the order come after all steps."""
+        level = [len(order) + 1] * len(self.market.items)
+        for step, group in enumerate(order, 1):
+            for item in group:
+                require(
+                    item in self.used_up,
+                    f"{quoted(self.market.item_label(item))} is spare, so it cannot run out",
+                )
+                level[item] = step
+        return level
+
+    @cached_property
+    def passed_over(self) -> tuple[int, Bundle] | None:
+        """An agent and a bundle that break strong item-wise fairness, if any do.
+
+        Between two held bundles `cum` is constant. So the property says that after each held bundle, and at the
+        start, the best bundle with no item closed by then is the next one that she holds.
+        """
+        for agent, row in enumerate(self.rows):
+            if not row.weight(favourite := next(row.preference.ranking())):
+                return agent, favourite
+        level = self.levels(self.closing_order)
+        times = [self.closing[group[0]] for group in self.closing_order] + [self.one + 1]
+        for agent, row in enumerate(self.rows):
+            checkpoint()
+            pick, cum, closed = row.preference.picker(level), 0, 0
+            for held, weight in row.entries():
+                while times[closed] <= cum:
+                    closed += 1
+                if (best := pick(closed)) != held:
+                    return agent, best or held
+                cum += weight
+        return None
+
+
+def grouped(times: dict[int, int]) -> Order:
+    """The items in the order of their times, with equal times together."""
+    groups: dict[int, list[int]] = {}
+    for item in sorted(times):
+        groups.setdefault(times[item], []).append(item)
+    return [groups[time] for time in sorted(groups)]
