@@ -7,12 +7,14 @@ is dearer than the assignment is.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from formulations.engine import Engine
 from formulations.outcomes import Outcome, OutcomeGraph, Support, cheapest_by_solver
+from formulations.portable import PortableSimplex
 from formulations.programs import Estimate, ExactLP, GaveUp, Vector
-from formulations.refine import ZERO, dot, exact_point
+from formulations.refine import ZERO, dot, solve_equations
 from formulations.simplex import MAX_ROWS, Simplex
 
 _GRID = 2**30
@@ -46,38 +48,64 @@ class Decomposition:
         self._graph: OutcomeGraph | None = None
 
     def search(self) -> Mixture | Separation:
-        """Floats search, and exact arithmetic finishes. Which lottery comes out may depend on the solver."""
-        try:
+        """A solver searches, and exact arithmetic finishes. Which lottery comes out may depend on the solver."""
+        with suppress(GaveUp):
             self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
-        except GaveUp:
-            self._graph = None
         if separation := self._unusable_cell():
             return separation
-        scarcity = [_GRID - share * _GRID // self._denominator for share in self._shares]
-        pool = [outcome for _, outcome in self._cheapest(scarcity, None)]
-        if not pool:
+        if not (pool := self._first_pool(with_solver=True)):
             return Separation([0] * (len(self._shares) - 1) + [-1])
-        while estimate := self._engine.search((lp := self._model(pool)).in_floats()):
+        while estimate := self._engine.search(self._model(pool).in_floats()):
             if sum(estimate.x) * (max(self._shares) / self._denominator) > 1 - 1e-8:
-                if (point := exact_point(lp, estimate)) and (mixture := self._mixture(pool, point)):
-                    return mixture
-                pool = self._in_use(pool, estimate, 0)
+                return self._finish(self._in_use(pool, estimate, 0), with_solver=True)
+            if isinstance(offers := self._priced(estimate.y, with_solver=True), Separation):
+                return offers
+            if not (fresh := set(offers) - set(pool)):
                 break
-            costs = [round(y * _GRID) for y in estimate.y]
-            offers = self._cheapest(costs, _GRID - 256)
-            if separation := self._separation(costs, offers[0][0] if offers else _GRID - 256):
-                return separation
-            if not (fresh := {outcome for _, outcome in offers} - set(pool)):
-                break
-            pool = self._in_use(pool, estimate, 2 * len(costs)) + sorted(fresh)
-        return self._finish_exactly(pool)
+            pool = self._in_use(pool, estimate, 2 * len(self._shares)) + sorted(fresh)
+        return self._finish(pool, with_solver=True)
 
     def canonical(self) -> Mixture | Separation:
-        """No floats at all, so every machine finds the same lottery. Draws depend on it: it must never change."""
+        """No solver, so every machine finds the same lottery. Draws depend on its steps: they must never change."""
         self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
-        return self._unusable_cell() or self._finish_exactly([], with_solver=False)
+        if separation := self._unusable_cell():
+            return separation
+        simplex = PortableSimplex(
+            [share / self._denominator for share in self._shares], self._engine.checkpoint
+        )
+        pool = self._first_pool(with_solver=False)
+        for _ in range(10 * len(self._shares)):
+            if not pool or not simplex.improve(pool) or simplex.value > 1 - 1e-12:
+                break
+            if isinstance(offers := self._priced(simplex.duals(), with_solver=False), Separation):
+                return offers
+            pool = offers
+        return self._finish(
+            sorted(o for o, weight in simplex.weights().items() if weight > 1e-13), with_solver=False
+        )
 
-    def _finish_exactly(self, pool: list[Outcome], with_solver: bool = True) -> Mixture | Separation:
+    def _first_pool(self, with_solver: bool) -> list[Outcome]:
+        scarcity = [_GRID - share * _GRID // self._denominator for share in self._shares]
+        return [outcome for _, outcome in self._cheapest(scarcity, None, with_solver)]
+
+    def _priced(self, duals: Sequence[float], with_solver: bool) -> list[Outcome] | Separation:
+        """The outcomes that would help, or a separation if these duals already are one."""
+        costs, below = [round(y * _GRID) for y in duals], _GRID - 256
+        offers = self._cheapest(costs, below, with_solver)
+        return self._separation(costs, offers[0][0] if offers else below) or [
+            outcome for _, outcome in offers
+        ]
+
+    def _finish(self, pool: list[Outcome], with_solver: bool) -> Mixture | Separation:
+        """Usually the outcomes that floats chose reproduce every share exactly."""
+        equations: list[dict[int, int]] = [{} for _ in self._shares]
+        for column, outcome in enumerate(pool):
+            for cell in outcome:
+                equations[cell][column] = 1
+        point = solve_equations(equations, self._shares, list(range(len(pool))), len(pool))
+        return (point and self._mixture(pool, point)) or self._finish_exactly(pool, with_solver)
+
+    def _finish_exactly(self, pool: list[Outcome], with_solver: bool) -> Mixture | Separation:
         lp = self._model(pool)
         simplex = Simplex(lp, self._engine.checkpoint)
         optimum = simplex.optimum()
@@ -101,7 +129,7 @@ class Decomposition:
         return ExactLP(self._shares, [dict.fromkeys(outcome, 1) for outcome in pool], [1] * len(pool))
 
     def _cheapest(
-        self, costs: Sequence[int], below: int | None, with_solver: bool = True
+        self, costs: Sequence[int], below: int | None, with_solver: bool
     ) -> list[tuple[int, Outcome]]:
         offers = self._graph.cheapest(costs, below) if self._graph else []
         asked = with_solver and (self._engine.solver or not self._graph)

@@ -22,7 +22,7 @@ def exact_point(lp: ExactLP, estimate: Estimate) -> Vector | None:
         for r, coefficient in lp.columns[c].items():
             if r in equations:
                 equations[r][c] = coefficient
-    x = _solve(list(equations.values()), [lp.limits[r] for r in equations], support, len(lp.columns))
+    x = solve_equations(list(equations.values()), [lp.limits[r] for r in equations], support, len(lp.columns))
     if x is None:
         return None
     left = {r: lp.limits[r] * x.denominator for r in slack}
@@ -40,7 +40,7 @@ def exact_optimum(lp: ExactLP, estimate: Estimate) -> Optimum | None:
     priced = list(zip(lp.columns, lp.gains, strict=True))
     tight = [(a, gain) for a, gain in priced if sum(v * estimate.y[r] for r, v in a.items()) - gain < _TIGHT]
     support = [r for r, value in enumerate(estimate.y) if value > ZERO]
-    y = _solve([a for a, _ in tight], [gain for _, gain in tight], support, len(lp.limits))
+    y = solve_equations([a for a, _ in tight], [gain for _, gain in tight], support, len(lp.limits))
     if y is None or any(
         sum(v * y.numerators[r] for r, v in a.items()) < gain * y.denominator for a, gain in priced
     ):
@@ -53,7 +53,7 @@ def dot(coefficients: Sequence[int], vector: Vector) -> int:
     return sum(a * b for a, b in zip(coefficients, vector.numerators, strict=True))
 
 
-def _solve(
+def solve_equations(
     equations: Sequence[Mapping[int, int]], sums: Sequence[int], unknowns: list[int], size: int
 ) -> Vector | None:
     """A non-negative solution that is zero outside `unknowns`, if elimination gives one."""

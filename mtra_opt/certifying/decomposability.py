@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from math import gcd
 
+from formulations.programs import GaveUp
 from mtra_opt.budget import checkpoint
 from mtra_opt.certifying.birkhoff import birkhoff
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds, written_cell
@@ -14,20 +16,23 @@ from mtra_opt.storage import Json
 from mtra_opt.text import exact
 
 _LARGEST_WRITTEN_OUT = 200_000
-_LARGEST_WITHOUT_FLOATS = 60
+_LARGEST_PRODUCT_FOR_A_SOLVER = 60
+_LARGEST_CANONICAL = 500
 
 
 def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
-    factors = inquiry.assignment.as_product
-    # Only a model could be asked about a small product; a large one would only exhaust it.
-    if factors and not (inquiry.solver and inquiry.assignment.size <= _LARGEST_WITHOUT_FLOATS):
+    factors, size = inquiry.assignment.as_product, inquiry.assignment.size
+    # A large product would only exhaust a named solver, so it is always split by type.
+    if factors and not (inquiry.solver and size <= _LARGEST_PRODUCT_FOR_A_SOLVER):
         yield by_type(inquiry.instance, factors)
         return
-    if not inquiry.solver or inquiry.assignment.size > 5 * _LARGEST_WITHOUT_FLOATS:
+    if not inquiry.solver or size > _LARGEST_CANONICAL:
         yield from clash(inquiry)
-    yield by_columns(
-        inquiry, canonical=not inquiry.solver and inquiry.assignment.size <= _LARGEST_WITHOUT_FLOATS
-    )
+    if not inquiry.solver and size <= _LARGEST_CANONICAL:
+        # It gives up if the outcomes are too many for its graph; a solver does without the graph.
+        with suppress(GaveUp):
+            yield by_columns(inquiry, canonical=True)
+    yield by_columns(inquiry, canonical=False)
 
 
 def by_type(instance: Instance, factors: Marginals) -> Proposal:
