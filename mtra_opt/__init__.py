@@ -13,10 +13,12 @@ if TYPE_CHECKING:
     from mtra_opt.certifying.results import Certificate, Claim
     from mtra_opt.certifying.speeds import eating_speeds
     from mtra_opt.errors import InputError, MtraError, NotApplicable, Undecided
+    from mtra_opt.existence.exists import Existence, exists
     from mtra_opt.files.instances import read_instance
     from mtra_opt.files.reading import read_assignment
     from mtra_opt.lotteries.draw import Draw, draw, draw_random_priority
     from mtra_opt.lotteries.lottery import Lottery, Outcome, lottery
+    from mtra_opt.manipulation.manipulate import Manipulation, manipulate
     from mtra_opt.mechanisms.registry import solve
     from mtra_opt.model.assignment import Assignment
     from mtra_opt.model.instance import Instance
@@ -31,9 +33,11 @@ __all__ = [
     "Certificate",
     "Claim",
     "Draw",
+    "Existence",
     "InputError",
     "Instance",
     "Lottery",
+    "Manipulation",
     "MtraError",
     "NotApplicable",
     "Outcome",
@@ -45,8 +49,10 @@ __all__ = [
     "draw",
     "draw_random_priority",
     "eating_speeds",
+    "exists",
     "improvable_graph",
     "lottery",
+    "manipulate",
     "read_assignment",
     "read_instance",
     "save_graph",
@@ -72,6 +78,8 @@ _MODULES = {
     "verifier.certificate": ("Verification",),
     "lotteries.lottery": ("Lottery", "Outcome", "lottery"),
     "lotteries.draw": ("Draw", "draw", "draw_random_priority"),
+    "manipulation.manipulate": ("Manipulation", "manipulate"),
+    "existence.exists": ("Existence", "exists"),
 }
 
 

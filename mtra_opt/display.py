@@ -108,3 +108,13 @@ class Displayable:
         """A LaTeX fragment with every row. It needs no package."""
         parts = (latex_text(b) if isinstance(b, str) else b.to_latex() for b in self.blocks(None))
         return "\n\n".join(parts) + "\n"
+
+
+class Document(Displayable):
+    """Given tables and sentences."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self._blocks = list(blocks)
+
+    def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
+        return self._blocks

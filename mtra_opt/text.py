@@ -46,6 +46,16 @@ def quoted(value: Any) -> str:
     return _SHORT.repr(str(value) if isinstance(value, str) else value)
 
 
+def who(agent: str) -> str:
+    """An agent's name in a sentence, where a bare number would be taken for a share."""
+    return f"agent {agent}" if agent[:1].isdigit() else agent
+
+
+def sentence(text: str) -> str:
+    """Capitalise the word that `who` may have put first. Users' own names keep their case."""
+    return "A" + text[1:] if re.match(r"agent \d", text) else text
+
+
 def listed(names: Sequence[str], most: int = 5) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"

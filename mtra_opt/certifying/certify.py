@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from mtra_opt.budget import announce, checkpoint, limited_to, seconds_left
-from mtra_opt.certifying.inquiry import Inquiry
+from mtra_opt.budget import announce, limited_to
+from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.certifying.registry import PROPERTIES, decide, property_names
 from mtra_opt.certifying.results import Certificate, Claim
-from mtra_opt.errors import InputError, OutOfTime
+from mtra_opt.errors import InputError, Undecided
 from mtra_opt.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.model.assignment import Assignment
-from mtra_opt.solving import GIVING_UP, check_solver
+from mtra_opt.solving import check_solver, in_turns
 
 ESTIMATE_REASON = (
     "these shares are a sampled estimate, so they prove nothing about the mechanism; "
@@ -44,21 +44,15 @@ def certify(
             assignment, [Claim(inquiry, name, "unknown", reason=ESTIMATE_REASON) for name in names]
         )
 
-    claims: dict[str, Claim] = {}
-    waiting = names
+    def work(name: str) -> Proposal:
+        announce(f"Certifying {name}")
+        return decide(inquiry, name)
+
+    claims = {}
     with limited_to(time_limit):
-        # A slow property must not starve the quick ones, so each first gets a part of the time.
-        for generosity in (1, 3):
-            waiting, asked = [], waiting
-            for position, name in enumerate(asked):
-                announce(f"Certifying {name}")
-                parts = len(asked) - position + (len(waiting) if generosity == 1 else 0)
-                try:
-                    with limited_to(seconds_left() * min(1, (generosity + 1) / (parts + 1))):
-                        checkpoint()
-                        found = decide(inquiry, name)
-                    claims[name] = Claim(inquiry, name, found.verdict, found.evidence)
-                except GIVING_UP as error:
-                    claims[name] = Claim(inquiry, name, "unknown", reason=str(error))
-                    waiting += [name] * isinstance(error, OutOfTime)
-    return Certificate(assignment, list(claims.values()))
+        for name, found in in_turns(names, work):
+            if isinstance(found, Undecided):
+                claims[name] = Claim(inquiry, name, "unknown", reason=str(found))
+            else:
+                claims[name] = Claim(inquiry, name, found.verdict, found.evidence)
+    return Certificate(assignment, [claims[name] for name in names])

@@ -8,7 +8,7 @@ from mtra_opt.files import values
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.model.market import Bundle
 from mtra_opt.storage import Json
-from mtra_opt.text import counted, listed, readable
+from mtra_opt.text import counted, listed, readable, sentence, who
 from mtra_opt.verifier.improvement import first_leximin_difference
 from mtra_opt.verifier.subject import Subject
 
@@ -16,7 +16,7 @@ _SHOWN = 3
 
 
 def explain(subject: Subject, evidence: Json) -> str:
-    return _SENTENCES[evidence["kind"]](subject, evidence)
+    return sentence(_SENTENCES[evidence["kind"]](subject, evidence))
 
 
 def _joined(parts: list[str], noun: str) -> str:
@@ -47,7 +47,7 @@ def _exhaustion_order(subject: Subject, evidence: Json) -> str:
 
 def _prices(subject: Subject, evidence: Json) -> str:
     shown = [
-        f"{subject.market.item_label(subject.item(record['item']))} {readable(subject.whole(record, 'price'))}"
+        f"{subject.market.item_label(subject.item(record['item']))} at {readable(subject.whole(record, 'price'))}"
         for record in evidence["prices"]
     ]
     parts = [f"dearest first: {_order(subject, evidence)}"] * bool(evidence["order"]) + [
@@ -55,7 +55,9 @@ def _prices(subject: Subject, evidence: Json) -> str:
     ] * bool(shown)
     if not parts:
         return "Every agent has all of her favourite bundle."
-    return f"At these prices ({'; '.join(parts)}), whatever an agent prefers costs more than what she holds."
+    return (
+        f"With these prices ({'; '.join(parts)}), whatever an agent prefers costs more than what she holds."
+    )
 
 
 def _changes(subject: Subject, evidence: Json) -> dict[str, list[tuple[Bundle, Fraction]]]:
@@ -74,7 +76,7 @@ def _domination(subject: Subject, evidence: Json) -> str:
         )
 
     parts = [
-        f"{name} swaps {amounts(c, -1)} for {amounts(c, 1)}"
+        f"{who(name)} swaps {amounts(c, -1)} for {amounts(c, 1)}"
         for name, c in _changes(subject, evidence).items()
     ]
     return f"Someone gains and nobody loses if {_joined(parts, 'agent')}."
@@ -85,13 +87,13 @@ def _lexicographic(subject: Subject, evidence: Json) -> str:
     for name, changes in _changes(subject, evidence).items():
         rank = subject.rows[subject.instance.agent_number(name)].preference.rank
         bundle, gain = min(changes, key=lambda change: rank(change[0]))
-        parts.append(f"{name} can get {readable(gain)} more of {subject.market.label(bundle)}")
+        parts.append(f"{who(name)} can get {readable(gain)} more of {subject.market.label(bundle)}")
     return f"Giving up only bundles that they like less, {_joined(parts, 'agent')}."
 
 
 def _cycle(subject: Subject, evidence: Json) -> str:
     parts = [
-        f"{t['agent']} holds {_label(t['holds'])} but prefers {_label(t['prefers'])}"
+        f"{who(t['agent'])} holds {_label(t['holds'])} but prefers {_label(t['prefers'])}"
         for t in evidence["tuples"]
     ]
     return f"{_joined(parts, 'such pair')}. Each item wanted here is spare or in one of these held bundles."
@@ -100,7 +102,7 @@ def _cycle(subject: Subject, evidence: Json) -> str:
 def _envy(subject: Subject, evidence: Json) -> str:
     own, bundle = subject.rows[subject.agent(evidence)], subject.bundle(evidence)
     theirs = subject.rows[subject.agent(evidence, "envied")].seen_by(own.preference)
-    agent, envied = evidence["agent"], evidence["envied"]
+    agent, envied = who(evidence["agent"]), who(evidence["envied"])
     everywhere = ", and at no bundle is it the other way round" if evidence["kind"] == "strict-envy" else ""
     return (
         f"{agent} envies {envied}: of {subject.market.label(bundle)} and what {agent} prefers to it, {agent} has "
@@ -111,7 +113,7 @@ def _envy(subject: Subject, evidence: Json) -> str:
 def _unfair(subject: Subject, evidence: Json) -> str:
     cum = readable(subject.rows[subject.agent(evidence)].cum(subject.bundle(evidence)), subject.one)
     return (
-        f"{evidence['agent']} has only {cum} of {_label(evidence['bundle'])} or better, yet each of its items is "
+        f"{who(evidence['agent'])} has only {cum} of {_label(evidence['bundle'])} or better, yet each of its items is "
         "spare or goes to someone who has more than that of her own bundle or better."
     )
 
@@ -128,11 +130,9 @@ def _leximin(subject: Subject, evidence: Json) -> str:
             Fraction(other.weight(bundle), better.denominator),
         )
         if raised > own:
-            example = (
-                f" It gives {name} {readable(raised)} of {subject.market.label(bundle)}, not {readable(own)}."
-            )
+            example = f" There {who(name)} has {readable(raised)} of {subject.market.label(bundle)}, not {readable(own)}."
             break
-    return f"The MPS outcome leaves fewer cumulative shares as low as {level} ({readable(fewer)} fewer).{example}"
+    return f"The MPS outcome is better for the worst off: it has {readable(fewer)} fewer cumulative shares as low as {level}.{example}"
 
 
 def _separation(subject: Subject, evidence: Json) -> str:
@@ -140,16 +140,16 @@ def _separation(subject: Subject, evidence: Json) -> str:
     signs = [subject.whole(record, "weight") for record in weights]
     first = weights[0]
     share = readable(subject.rows[subject.agent(first)].weight(subject.bundle(first)), subject.one)
-    has = f"{first['agent']} has {share} of {_label(first['bundle'])}"
+    has = f"{who(first['agent'])} has {share} of {_label(first['bundle'])}"
     if signs == [1]:
         return f"{has}, but then the others cannot all get bundles that they hold."
     if len(evidence["agents"]) == 2 and signs == [1] + [-1] * (len(signs) - 1):
         other = next(name for name in evidence["agents"] if name != first["agent"])
         if all(record["agent"] == other for record in weights[1:]):
             total = sum(subject.rows[subject.agent(r)].weight(subject.bundle(r)) for r in weights[1:])
-            return f"{has}, but {other} has only {readable(total, subject.one)} of the bundles that fit beside it."
+            return f"{has}, but {who(other)} has only {readable(total, subject.one)} of the bundles that fit beside it."
     parts = [
-        f"{readable(w)} if {r['agent']} gets {_label(r['bundle'])}"
+        f"{readable(w)} if {who(r['agent'])} gets {_label(r['bundle'])}"
         for r, w in zip(weights, signs, strict=True)
     ]
     return (
@@ -175,7 +175,7 @@ _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
     "envy": _envy,
     "strict-envy": _envy,
     "unequal-equals": lambda _, e: (
-        f"{e['agent']} and {e['other']} rank all bundles alike but get different shares."
+        f"{who(e['agent'])} and {who(e['other'])} rank all bundles alike but get different shares."
     ),
     "unfair-bundle": _unfair,
     "leximin-better-assignment": _leximin,

@@ -54,7 +54,7 @@ def _check_only_candidate(instance: Instance, properties: set[str], evidence: An
 def _check_cases(instance: Instance, properties: set[str], evidence: Any) -> None:
     require("decomposable" in properties, "a case analysis reasons about lotteries, but none is required")
     reader = Reader(instance)
-    outcomes = list(_all_outcomes(instance))
+    outcomes = list(all_outcomes(instance))
     for reason in reader.records(evidence, "excluded"):
         checkpoint()
         cells = alternatives(reader, properties, reason)
@@ -83,7 +83,7 @@ def _check_cases(instance: Instance, properties: set[str], evidence: Any) -> Non
     require(not open_cases, "the proof stops before every case is closed")
 
 
-def _all_outcomes(instance: Instance) -> Iterator[Outcome]:
+def all_outcomes(instance: Instance) -> Iterator[Outcome]:
     market, n = instance.market, len(instance.agents)
     partial: list[Outcome] = [()]
     count = 0
