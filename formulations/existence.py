@@ -10,7 +10,7 @@ An optimum of 0 means that nothing meets the conditions, and the duals are then 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import compress, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +48,7 @@ class Point:
 
     weights: dict[int, int]
     total: int
+    binding: frozenset[Literal]
 
 
 @dataclass(frozen=True)
@@ -178,13 +179,16 @@ class Model:
     def solve(
         self, engine: Engine, allowed: Any, assumed: Sequence[Literal], envy_rows: list[Literal]
     ) -> Point | Refutation:
-        """Envy conditions enter `envy_rows` only once a point breaks them."""
+        """Envy conditions enter `envy_rows` only once a point breaks them, and leave it when they do not bind."""
         columns = np.flatnonzero(allowed)
         if not len(columns):
             return Refutation({})
         while True:
             found = self._solve_once(engine, columns, [*assumed, *envy_rows])
-            if isinstance(found, Refutation) or not (broken := self._broken_envy_rows(found)):
+            if isinstance(found, Refutation):
+                return found
+            if not (broken := self._broken_envy_rows(found)):
+                envy_rows[:] = [literal for literal in envy_rows if literal in found.binding]
                 return found
             envy_rows += broken
 
@@ -202,7 +206,8 @@ class Model:
         x, y = optimum.x.numerators, optimum.y.numerators[: len(literals)]
         if any(gain and value for gain, value in zip(lp.gains, x, strict=True)):
             weights = {column: weight for column, weight in zip(columns.tolist(), x, strict=False) if weight}
-            return Point(weights, sum(weight for column, weight in weights.items() if self._mass[column]))
+            total = sum(weight for column, weight in weights.items() if self._mass[column])
+            return Point(weights, total, frozenset(compress(literals, y)))
         common = math.gcd(*y)
         return Refutation(
             {literal: times // common for literal, times in zip(literals, y, strict=True) if times}

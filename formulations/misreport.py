@@ -8,7 +8,7 @@ one type in one phase of LexiPS. It runs on floats: a report from it must be rep
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 from formulations.engine import Engine
 from formulations.programs import Bundle, GaveUp, Program
@@ -59,6 +59,8 @@ class MisreportModel:
             program.require([(first, 1), (second, 1)], 1, 1)
         for (a, b), before in self._before.items():
             program.require([(self._closing[a], 1), (self._closing[b], -1), (before, 1)], high=1)
+        for a, b, c in combinations(items, 3):
+            program.require([(self._before[a, b], 1), (self._before[b, c], 1), (self._before[c, a], 1)], 1, 2)
         self._bundle_closing = {}
         for bundle in menu:
             closes = self._bundle_closing[bundle] = program.variable(1)
@@ -69,18 +71,28 @@ class MisreportModel:
 
     def _eat_truthfully(self, ranking: Sequence[Bundle]) -> None:
         program = self._program
-        previous = program.variable(0)
-        for bundle in ranking:
+        previous, eaten = program.variable(0), defaultdict(list)
+        for position, bundle in enumerate(ranking):
             cum, holds, closes = program.variable(1), program.binary(), self._bundle_closing[bundle]
             share = [(cum, 1.0), (previous, -1.0)]
             program.require(share, low=0)
             program.require([*share, (holds, -1)], high=0)
             program.require([(cum, 1), (closes, -1)], low=0)
             program.require([(cum, 1), (closes, -1), (holds, 1)], high=1)
+            # Implied, but it ties the choice to the order of the items: each better bundle closes first.
+            for better, item in product(ranking[:position], bundle):
+                earlier = [(self._before[other, item], -1) for other in better if other not in bundle]
+                program.require([(holds, 1), *earlier], high=0)
             for item in bundle:
-                self._usage[item] += share
+                eaten[item] += share
             previous = cum
         program.require([(previous, 1)], 1, 1)
+        self._count_eaten(eaten)
+
+    def _count_eaten(self, eaten: Mapping[int, list[tuple[int, float]]]) -> None:
+        for item, terms in eaten.items():
+            self._program.require([*terms, (self._closing[item], -1)], high=0)
+            self._usage[item] += terms
 
     def _eat_freely(self, menu: Sequence[Bundle], keeps_items: bool) -> list[list[int]]:
         """A meal is a bundle together with the item whose closing ends it."""
@@ -98,8 +110,8 @@ class MisreportModel:
                 if item != last:
                     program.require([(chosen, 1), (self._before[last, item], -1)], high=0)
         program.require(((variable, 1) for variable in length.values()), 1, 1)
+        self._count_eaten(eaten)
         for item, meals in ended_by.items():
-            self._usage[item] += eaten[item]
             program.require(((self._chosen[meal], 1) for meal in meals), high=1)
             start = [(self._closing[item], 1.0), *((length[meal], -1.0) for meal in meals)]
             program.require(start, low=0)

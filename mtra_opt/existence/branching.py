@@ -12,7 +12,7 @@ from mtra_opt.budget import announce, checkpoint
 from mtra_opt.certifying.inquiry import Inquiry
 from mtra_opt.certifying.registry import EQUAL_TREATMENT
 from mtra_opt.errors import Undecided
-from mtra_opt.existence.objections import Objection, reasons_against, trade_reason
+from mtra_opt.existence.objections import Objection, reasons_against, swaps_with, trade_reason
 from mtra_opt.model.assignment import Assignment
 from mtra_opt.model.instance import Instance
 from mtra_opt.model.market import Bundle
@@ -23,7 +23,6 @@ from mtra_opt.verifier.conditions import FIELDS
 from mtra_opt.verifier.impossibility import EFFICIENT
 
 _MAX_CELLS = 50_000
-_MAX_DEPTH = 400
 
 
 @dataclass(frozen=True)
@@ -55,13 +54,18 @@ class CaseSearch:
         self._exclusions: list[dict[tuple[int, Bundle, Bundle], int] | Objection] = []
         self._excluded_by = np.full(len(self._model.columns), -1)
         self._learned: list[Objection] = []
+        self._known_swaps: dict[tuple[int, Bundle], list[Objection]] = {}
+        self._efficient = bool((EFFICIENT | {"sd-weak-efficient"}).intersection(properties))
         self.cases = 0
 
     def run(self) -> Witness | Json:
         """An assignment with the properties, or the evidence that there is none."""
-        if self._lottery and (EFFICIENT | {"sd-weak-efficient"}).intersection(self._properties):
+        if self._lottery and self._efficient:
             self._exclude_dominated_outcomes()
-        found = self._explore([], [])
+        try:
+            found = self._explore([], [])
+        except RecursionError:
+            raise Undecided("the case analysis is too deep") from None
         if isinstance(found, Witness):
             return found
         reasons = (self._exclusions[number] for number in sorted(found.excluded))
@@ -87,10 +91,31 @@ class CaseSearch:
         self._exclusions.append(reason)
 
     def _explore(self, assumed: list[Literal], envy_rows: list[Literal]) -> Witness | Proof:
+        """Shares that are assumed positive force others to 0. Those that the proof uses become splits of their own."""
+        if assumed and assumed[-1].opposite() in assumed:
+            return self._self_contradictory(assumed[-1])
+        known, forced = set(assumed), []
+        positive = [literal for literal in assumed if literal.kind == "none" and literal.negated]
+        swaps = [swap for literal in positive for swap in self._swaps(literal.agent, literal.bundle)]
+        for objection in swaps + self._learned if positive else ():
+            open_ways = [way for way in objection.ways_out if way.opposite() not in known]
+            if len(open_ways) == 1 and open_ways[0] not in known:
+                forced.append((objection, open_ways[0]))
+                known.add(open_ways[0])
+        found = self._solve([*assumed, *(way for _, way in forced)], envy_rows)
+        for objection, way in reversed(forced):
+            if isinstance(found, Proof) and way in found.uses:
+                cases = [
+                    found if other == way else self._self_contradictory(other) for other in objection.ways_out
+                ]
+                steps = [{"split": objection.reason}, *(step for case in cases for step in case.steps)]
+                uses = set().union(*(case.uses for case in cases)).difference(objection.ways_out)
+                found = Proof(steps, uses, found.excluded)
+        return found
+
+    def _solve(self, assumed: list[Literal], envy_rows: list[Literal]) -> Witness | Proof:
         self.cases += 1
         announce(f"Searching: {self.cases:,} cases so far")
-        if assumed and assumed[-1].opposite() in assumed:
-            return self._closed({assumed[-1]: 1, assumed[-1].opposite(): 1}, assumed)
         # Strict denials of earlier cases stay out of the LP, where they would replace its guiding objective.
         rows = [a for a in assumed if a.kind != "none" and not (a.negated and a.strict)]
         while True:
@@ -105,39 +130,53 @@ class CaseSearch:
             point = self._model.solve(self._engine, allowed, rows, envy_rows)
             if isinstance(point, Refutation):
                 return self._closed(point.multipliers, assumed)
-            found = self._examine(point, assumed)
+            found = self._examine(point, set(assumed))
             if isinstance(found, Witness):
                 return found
-            whole = (
-                self._having([(c.agent, c.bundle) for c in found.ways_out])
-                if found.only_about_support
-                else None
-            )
-            if whole is None or not whole[list(point.weights)].any():
+            cells = [(way.agent, way.bundle) for way in found.ways_out]
+            if not found.only_about_support or not (whole := self._having(cells))[list(point.weights)].any():
                 return self._split(found, assumed, envy_rows)
             self._exclude(found, whole)
 
-    def _examine(self, point: Point, assumed: Sequence[Literal]) -> Witness | Objection:
+    def _swaps(self, agent: int, bundle: Bundle) -> list[Objection]:
+        if (agent, bundle) not in self._known_swaps:
+            trades = swaps_with(self._instance, agent, bundle) if self._efficient else ()
+            reasons = (trade_reason(self._instance, trade) for trade in trades)
+            self._known_swaps[agent, bundle] = [
+                Objection.of(self._instance, self._properties, r) for r in reasons
+            ]
+        return self._known_swaps[agent, bundle]
+
+    def _examine(self, point: Point, assumed: set[Literal]) -> Witness | Objection:
         rows: list[Counter[Bundle]] = [Counter() for _ in self._instance.agents]
         for column, weight in point.weights.items():
             for agent, bundle in self._model.cells(column):
                 rows[agent][bundle] += weight
-        objections = [o for o in self._learned if all(c.bundle in rows[c.agent] for c in o.ways_out)]
         inquiry = Inquiry(Assignment.listed(self._instance, rows, point.total), self._solver)
+        known = (
+            [swap for agent, row in enumerate(rows) for x in row for swap in self._swaps(agent, x)]
+            if assumed
+            else []
+        )
+        objections = [o for o in known + self._learned if all(c.bundle in rows[c.agent] for c in o.ways_out)]
         if not objections:
             reasons = reasons_against(inquiry, self._properties)
             objections = [Objection.of(self._instance, self._properties, reason) for reason in reasons]
             self._learned += [objection for objection in objections if objection.only_about_support]
+
+        def promise(objection: Objection) -> tuple[int, int]:
+            """Few cases first, and among those the ones that remove the most weight."""
+            ways = [way for way in objection.ways_out if way.opposite() not in assumed]
+            return len(ways), -min((rows[way.agent][way.bundle] for way in ways), default=0)
+
         if objections:
-            return min(objections, key=lambda o: sum(way.opposite() not in assumed for way in o.ways_out))
+            return min(objections, key=promise)
         weights = point.weights.items() if self._lottery else ()
         return Witness(inquiry, {tuple(x for _, x in self._model.cells(column)): w for column, w in weights})
 
     def _split(
         self, objection: Objection, assumed: list[Literal], envy_rows: list[Literal]
     ) -> Witness | Proof:
-        if sum(not literal.negated for literal in assumed) > _MAX_DEPTH:
-            raise Undecided(f"the case analysis is more than {_MAX_DEPTH} levels deep")
         proof, denied = Proof([{"split": objection.reason}]), list[Literal]()
         for way in objection.ways_out:
             case = self._explore([*assumed, *denied, way], list(envy_rows))
@@ -150,6 +189,10 @@ class CaseSearch:
             proof.excluded |= case.excluded
             denied.append(way.opposite())
         return proof
+
+    def _self_contradictory(self, literal: Literal) -> Proof:
+        both = (literal, literal.opposite())
+        return Proof([{"sum": [{"times": "1", **self._written(c)} for c in both]}], set(both))
 
     def _closed(self, multipliers: dict[Literal, int], assumed: Sequence[Literal]) -> Proof:
         if not self._lottery:

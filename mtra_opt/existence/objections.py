@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 from formulations.existence import Literal
+from mtra_opt.budget import checkpoint
 from mtra_opt.certifying.efficiency import pair_trades_or_prices, trades_or_prices
 from mtra_opt.certifying.inquiry import Inquiry, written_cell, written_tuples
 from mtra_opt.certifying.peeling import Improvable, small_cycle
 from mtra_opt.model.instance import Instance
+from mtra_opt.model.market import Bundle
 from mtra_opt.storage import Json
 from mtra_opt.text import exact
 from mtra_opt.verifier.envy import find_strict_envy
@@ -35,6 +38,20 @@ class Objection:
 def trade_reason(instance: Instance, trades: Mapping[Improvable, int]) -> Json:
     records = zip(written_tuples(instance, trades), trades.values(), strict=True)
     return {"kind": "trade", "tuples": [record | {"amount": exact(amount)} for record, amount in records]}
+
+
+def swaps_with(instance: Instance, agent: int, held: Bundle) -> Iterator[dict[Improvable, int]]:
+    """The holdings, her own included, with which this one could exchange some types so that both improve."""
+    rank, types = instance.preferences[agent].rank, range(len(held))
+    for other, preference in enumerate(instance.preferences):
+        for theirs in instance.market.bundles:
+            checkpoint()
+            for gets in product(*({held[t], theirs[t]} for t in types)):
+                if rank(gets) < rank(held):
+                    rest = tuple(held[t] + theirs[t] - gets[t] for t in types)
+                    if preference.rank(rest) < preference.rank(theirs):
+                        yield {(agent, gets, held): 1, (other, rest, theirs): 1}
+                        break
 
 
 def reasons_against(inquiry: Inquiry, properties: Collection[str]) -> Iterator[Json]:

@@ -159,7 +159,7 @@ def manipulate(
     """Look for a report whose outcome strictly sd-dominates the truthful one, for one agent or for any.
 
     `reports` is "linear", "lexicographic" or "item-orders". With `strong`, look for any report that the truth
-    does not dominate. With a `solver`, a MILP searches MPS and LexiPS first, for up to half of the time.
+    does not dominate. With a `solver`, a MILP searches MPS and LexiPS first, for up to a quarter of the time.
     """
     check_solver(solver)
     found, options = find_mechanism(mechanism), Options(speeds, order)
@@ -199,7 +199,7 @@ def manipulate(
     with limited_to(time_limit):
         for name, lies in methods.items():
             result.methods[name], result.reason = "no lie", None
-            with limited_to(seconds_left() / 2 if name == "milp" else None):
+            with limited_to(seconds_left() / 4 if name == "milp" else None):
                 for number, lie in in_turns(agents, partial(replayed, lies)):
                     if isinstance(lie, Undecided):
                         result.methods[name], result.reason = "did not finish", str(lie)
