@@ -9,6 +9,7 @@ is dearer than the assignment is.
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 
 from formulations.engine import Engine
 from formulations.outcomes import Outcome, OutcomeGraph, Support, cheapest_by_solver
@@ -58,8 +59,9 @@ class Decomposition:
         while estimate := self._engine.search(self._model(pool).in_floats()):
             if sum(estimate.x) * (max(self._shares) / self._denominator) > 1 - 1e-8:
                 return self._finish(self._in_use(pool, estimate, 0), with_solver=True)
-            if isinstance(offers := self._priced(estimate.y, with_solver=True), Separation):
-                return offers
+            offers, separation = self._priced(estimate.y, with_solver=True, separate=True)
+            if separation:
+                return separation
             if not (fresh := set(offers) - set(pool)):
                 break
             pool = self._in_use(pool, estimate, 2 * len(self._shares)) + sorted(fresh)
@@ -68,8 +70,22 @@ class Decomposition:
     def canonical(self) -> Mixture | Separation:
         """No solver, so every machine finds the same lottery. Draws depend on its steps: they must never change."""
         self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
-        if separation := self._unusable_cell():
-            return separation
+        found = self._unusable_cell() or self._portable_search(stop_when_separated=True)
+        return found if isinstance(found, Separation) else self._finish(found, with_solver=False)
+
+    def largest_part(self) -> Fraction:
+        """The exact optimum: the largest total probability of discrete assignments that fit inside the shares."""
+        self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
+        pool = self._portable_search(stop_when_separated=False)
+        assert not isinstance(pool, Separation)
+        while True:
+            optimum = self._engine.optimum(self._model(pool))
+            part = Fraction(sum(optimum.x.numerators), optimum.x.denominator * self._denominator)
+            if part == 1 or not (offers := self._graph.cheapest(optimum.y.numerators, optimum.y.denominator)):
+                return part
+            pool += [outcome for _, outcome in offers]
+
+    def _portable_search(self, stop_when_separated: bool) -> list[Outcome] | Separation:
         simplex = PortableSimplex(
             [share / self._denominator for share in self._shares], self._engine.checkpoint
         )
@@ -77,24 +93,26 @@ class Decomposition:
         for _ in range(10 * len(self._shares)):
             if not pool or not simplex.improve(pool) or simplex.value > 1 - 1e-12:
                 break
-            if isinstance(offers := self._priced(simplex.duals(), with_solver=False), Separation):
-                return offers
-            pool = offers
-        return self._finish(
-            sorted(o for o, weight in simplex.weights().items() if weight > 1e-13), with_solver=False
-        )
+            offers, separation = self._priced(
+                simplex.duals(), with_solver=False, separate=stop_when_separated
+            )
+            if separation:
+                return separation
+            pool = offers + pool[: 3 * len(self._shares)] if offers else []
+        return sorted(outcome for outcome, weight in simplex.weights().items() if weight > 1e-13)
 
     def _first_pool(self, with_solver: bool) -> list[Outcome]:
         scarcity = [_GRID - share * _GRID // self._denominator for share in self._shares]
         return [outcome for _, outcome in self._cheapest(scarcity, None, with_solver)]
 
-    def _priced(self, duals: Sequence[float], with_solver: bool) -> list[Outcome] | Separation:
-        """The outcomes that would help, or a separation if these duals already are one."""
+    def _priced(
+        self, duals: Sequence[float], with_solver: bool, separate: bool
+    ) -> tuple[list[Outcome], Separation | None]:
+        """The outcomes that would help, and a separation if these duals already are one."""
         costs, below = [round(y * _GRID) for y in duals], _GRID - 256
         offers = self._cheapest(costs, below, with_solver)
-        return self._separation(costs, offers[0][0] if offers else below) or [
-            outcome for _, outcome in offers
-        ]
+        separation = self._separation(costs, offers[0][0] if offers else below) if separate else None
+        return [outcome for _, outcome in offers], separation
 
     def _finish(self, pool: list[Outcome], with_solver: bool) -> Mixture | Separation:
         """Usually the outcomes that floats chose reproduce every share exactly."""

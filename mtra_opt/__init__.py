@@ -6,6 +6,8 @@ The names in `__all__`, as docs/python.md describes them, are the public API. Su
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from mtra_opt.version import __version__
+
 if TYPE_CHECKING:
     from mtra_opt.certifying.certify import certify
     from mtra_opt.certifying.graph import improvable_graph, save_graph
@@ -14,8 +16,13 @@ if TYPE_CHECKING:
     from mtra_opt.certifying.speeds import eating_speeds
     from mtra_opt.errors import InputError, MtraError, NotApplicable, Undecided
     from mtra_opt.existence.exists import Existence, exists
+    from mtra_opt.exploring.census import Census, census
+    from mtra_opt.exploring.domains import Domains, domains
+    from mtra_opt.exploring.search import Search, search
     from mtra_opt.files.instances import read_instance
     from mtra_opt.files.reading import read_assignment
+    from mtra_opt.importing.build import import_instance
+    from mtra_opt.importing.preflib import export_preflib
     from mtra_opt.lotteries.draw import Draw, draw, draw_random_priority
     from mtra_opt.lotteries.lottery import Lottery, Outcome, lottery
     from mtra_opt.manipulation.manipulate import Manipulation, manipulate
@@ -23,15 +30,19 @@ if TYPE_CHECKING:
     from mtra_opt.model.assignment import Assignment
     from mtra_opt.model.instance import Instance
     from mtra_opt.model.schedule import Schedule
+    from mtra_opt.paper.audit import Audit, audit_paper
+    from mtra_opt.studies.compare import Comparison, compare, trial_instance
     from mtra_opt.verifier.certificate import Verification
     from mtra_opt.verifying import verify
 
-__version__ = "1.0.0"
-
 __all__ = [
     "Assignment",
+    "Audit",
+    "Census",
     "Certificate",
     "Claim",
+    "Comparison",
+    "Domains",
     "Draw",
     "Existence",
     "InputError",
@@ -43,20 +54,30 @@ __all__ = [
     "Outcome",
     "PROPERTIES",
     "Schedule",
+    "Search",
     "Undecided",
     "Verification",
+    "__version__",
+    "audit_paper",
+    "census",
     "certify",
+    "compare",
+    "domains",
     "draw",
     "draw_random_priority",
     "eating_speeds",
     "exists",
+    "export_preflib",
+    "import_instance",
     "improvable_graph",
     "lottery",
     "manipulate",
     "read_assignment",
     "read_instance",
     "save_graph",
+    "search",
     "solve",
+    "trial_instance",
     "verify",
 ]
 
@@ -80,6 +101,13 @@ _MODULES = {
     "lotteries.draw": ("Draw", "draw", "draw_random_priority"),
     "manipulation.manipulate": ("Manipulation", "manipulate"),
     "existence.exists": ("Existence", "exists"),
+    "exploring.search": ("Search", "search"),
+    "exploring.census": ("Census", "census"),
+    "exploring.domains": ("Domains", "domains"),
+    "paper.audit": ("Audit", "audit_paper"),
+    "studies.compare": ("Comparison", "compare", "trial_instance"),
+    "importing.build": ("import_instance",),
+    "importing.preflib": ("export_preflib",),
 }
 
 
@@ -91,4 +119,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "__version__"])
+    return sorted(__all__)

@@ -1,6 +1,10 @@
 """Limits on input and work. docs/files.md states them for users."""
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_TABLE_BYTES = 64 * 2**20
+MAX_TABLE_CELLS = 5_000_000
+MAX_YAML_VALUES = 10_000_000
+MAX_IMPORTED_ENTRIES = 20_000_000
 MAX_TYPES = 24
 MAX_AGENTS = 1_000_000
 MAX_ITEMS = 1_000_000

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from math import gcd
+from typing import TYPE_CHECKING
 
 from formulations.programs import GaveUp
 from mtra_opt.budget import checkpoint
@@ -14,6 +15,9 @@ from mtra_opt.model.instance import Instance
 from mtra_opt.model.market import Bundle
 from mtra_opt.storage import Json
 from mtra_opt.text import exact
+
+if TYPE_CHECKING:
+    from formulations.decomposition import Decomposition
 
 _LARGEST_WRITTEN_OUT = 200_000
 _LARGEST_PRODUCT_FOR_A_SOLVER = 60
@@ -63,17 +67,24 @@ def written_lottery(instance: Instance, weights: Mapping[tuple[Bundle, ...], int
     ]
 
 
-def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
-    from formulations.decomposition import Decomposition, Mixture
+def decomposition_model(inquiry: Inquiry) -> tuple["Decomposition", list[tuple[int, Bundle]]]:
+    """The model and its cells: in the market's order and in lowest terms, so that it depends on the shares alone."""
+    from formulations.decomposition import Decomposition
 
-    # In the market's order and in lowest terms, so that the lottery depends on the shares alone.
     support = [sorted(bundle for bundle, _ in row.entries()) for row in inquiry.rows]
     cells = [(agent, bundle) for agent, bundles in enumerate(support) for bundle in bundles]
     shares = [inquiry.rows[agent].weight(bundle) for agent, bundle in cells]
     common = gcd(*shares)
-    model = Decomposition(
-        inquiry.engine, support, inquiry.market.supply, [s // common for s in shares], inquiry.one // common
-    )
+    reduced = [share // common for share in shares]
+    return Decomposition(
+        inquiry.engine, support, inquiry.market.supply, reduced, inquiry.one // common
+    ), cells
+
+
+def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
+    from formulations.decomposition import Mixture
+
+    model, cells = decomposition_model(inquiry)
     found = model.canonical() if canonical else model.search()
     if isinstance(found, Mixture):
         weights = {
@@ -81,7 +92,7 @@ def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
         }
         return holds("lottery", lottery=written_lottery(inquiry.instance, weights))
     weights_of = {cell: -cost for cell, cost in zip(cells, found.costs, strict=True)}
-    return _separated(inquiry, range(len(support)), weights_of)
+    return _separated(inquiry, range(len(inquiry.rows)), weights_of)
 
 
 def clash(inquiry: Inquiry) -> Iterator[Proposal]:

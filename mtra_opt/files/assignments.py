@@ -49,7 +49,7 @@ def parse_parts(document: Any, instance: Instance, place: str = "") -> list[Part
         raise InputError("give only one of 'shares', 'marginals' and 'packed'", place)
     if "marginals" not in document:
         return [parse_shares(values.member(document, "shares", place), instance, within(place, "shares"))]
-    if document.get("product", True) is not True:
+    if document.get("product", True) not in (True, "true"):
         raise InputError("these marginals are only a summary ('product' is not true); give the shares", place)
     return _marginals(document["marginals"], instance, within(place, "marginals"))
 

@@ -38,7 +38,7 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot be read ({cause})", file=str(path)) from None
     if too_large or len(data) > limit:
-        raise InputError(f"is larger than the limit of {limit // 2**20} MiB", file=str(path))
+        raise InputError(f"is larger than the limit of {limit / 2**20:g} MiB", file=str(path))
     return data
 
 
@@ -47,7 +47,7 @@ def read_text(path: PathLike, encoding: str | None = None, limit: int = MAX_FILE
         return decode(read_bytes(path, limit), encoding)
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, hint: str = "") -> str:
     """Unicode in any of its encodings is recognised; a legacy code page is never guessed."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not marked and not encoding and b"\0" in data[:4]:
@@ -57,7 +57,18 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         return data.decode(chosen).lstrip("\ufeff")
     except LookupError:
         raise InputError(f"{encoding!r} is not the name of a text encoding") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        cause = f"byte 0x{data[error.start]:02x} is not {chosen} text; save the file as UTF-8"
-        raise InputError(cause, f"line {line}") from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        cause = f"the encoding is not {chosen}{_likely_reading(data, start)}; save the file as UTF-8"
+        line = data.count(b"\n", 0, start) + 1
+        raise InputError(f"{cause}, or {hint}" if hint else cause, f"line {line}") from None
+
+
+def _likely_reading(data: bytes, start: int) -> str:
+    """Short texts fit several code pages equally well, so the detector only suggests."""
+    from charset_normalizer import from_bytes
+
+    sample, word = data[max(0, start - 5000) : start + 5000], data[max(0, start - 12) : start + 12]
+    matches = [name for match in from_bytes(sample) for name in match.could_be_from_charset]
+    names = sorted(matches[:20], key=lambda name: name != "cp1252")[:1] or ["cp1252"]
+    return f" (as {names[0]} it reads {word.decode(names[0], 'replace')!r})"

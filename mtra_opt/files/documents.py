@@ -3,11 +3,13 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from mtra_opt.errors import InputError
 from mtra_opt.files.decoding import naming, read_text
 from mtra_opt.files.json_format import parse_json
+from mtra_opt.limits import MAX_TABLE_BYTES
 from mtra_opt.storage import PathLike
 from mtra_opt.text import quoted
 
@@ -21,6 +23,19 @@ def opened(source: Source) -> Iterator[Any]:
         yield source
     elif isinstance(source, str | os.PathLike):
         with naming(source):
-            yield parse_json(read_text(source))
+            yield _parsed(source)
     else:
         raise InputError(f"expected a path or a dictionary, found {quoted(source)}")
+
+
+def _parsed(path: PathLike) -> Any:
+    suffix = Path(path).suffix.lower()
+    if suffix in (".yaml", ".yml"):
+        from mtra_opt.files.yaml_format import parse_yaml
+
+        return parse_yaml(read_text(path, limit=MAX_TABLE_BYTES))
+    if suffix in (".csv", ".tsv", ".xlsx", ".soc", ".soi", ".toc", ".toi"):
+        raise InputError(
+            "expected JSON or YAML here; `mtra import` builds an instance from tables and PrefLib files"
+        )
+    return parse_json(read_text(path))

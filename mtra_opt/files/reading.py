@@ -1,10 +1,14 @@
 """Reading a user's own assignment."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 from mtra_opt.files.assignments import assemble, over_one_denominator, parse_assignment, parse_parts
 from mtra_opt.files.documents import Source, opened
+from mtra_opt.files.grids import TABLE_SUFFIXES
 from mtra_opt.files.repair import repaired
+from mtra_opt.files.share_tables import opened_table
 from mtra_opt.files.values import check_version
 from mtra_opt.model.assignment import Assignment
 from mtra_opt.model.instance import Instance
@@ -16,7 +20,8 @@ def read_assignment(instance: Instance, source: Source, *, rationalize: bool = F
     Shares are read exactly and must add up exactly. With `rationalize`, rounded shares are repaired,
     and the result's `notes` give the largest change.
     """
-    with opened(source) as document:
+    is_table = isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in TABLE_SUFFIXES
+    with opened_table(source, instance) if is_table else opened(source) as document:  # type: ignore[arg-type]
         return _from_document(document, instance, rationalize)
 
 

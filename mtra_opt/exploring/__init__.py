@@ -1,0 +1,1 @@
+"""Questions about whole spaces of profiles: counterexamples, counts and domains."""

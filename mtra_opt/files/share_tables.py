@@ -1,0 +1,66 @@
+"""An assignment as a table: a row for each agent and bundle."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mtra_opt.errors import InputError
+from mtra_opt.files.decoding import naming
+from mtra_opt.files.grids import Grid, decimal, key_of, read_lines, with_header
+from mtra_opt.model.instance import Instance
+from mtra_opt.storage import Json, PathLike
+from mtra_opt.text import listed, quoted
+
+_AGENT, _SHARE = "agent|name|person|student", "share|probability"
+
+
+@contextmanager
+def opened_table(path: PathLike, instance: Instance) -> Iterator[Json]:
+    """The table as a document of shares. Errors about an entry are given its row."""
+    with naming(path):
+        grid = with_header(read_lines(path), re.compile(f"{_AGENT}|{_SHARE}"))
+        try:
+            yield {"shares": list(_entries(grid, instance.market.types))}
+        except InputError as error:
+            if entry := re.match(r"shares\[(\d+)\]", error.place):
+                raise type(error)(error.cause, f"row {grid.rows[int(entry[1])][0]}") from None
+            raise
+
+
+def _entries(grid: Grid, types: tuple[str, ...]) -> Iterator[Json]:
+    free = list(range(len(grid.header)))
+
+    def take(pattern: str, exactly: str = "") -> int | None:
+        found = [k for k in free if grid.header[k] == exactly] or [
+            k for k in free if re.fullmatch(pattern, key_of(grid.header[k]))
+        ]
+        return free.pop(free.index(found[0])) if found else None
+
+    # Our own files start with the agent, even if a type has the same name.
+    agent = take(_AGENT, "agent") if grid.header[0] == "agent" else None
+    items = [take(re.escape(key_of(name)), name) for name in types]
+    agent, share, bundle = take(_AGENT) if agent is None else agent, take(_SHARE), take("bundle")
+    if agent is None or (None in items and bundle is None):
+        wanted = listed([quoted(name) for name in ("agent", *types, "share")], 30)
+        raise InputError(
+            f"the header must have the columns {wanted}; it has {listed(list(map(quoted, grid.header)), 30)}"
+        )
+    for k in free:
+        if (
+            re.fullmatch(f"{_AGENT}|{_SHARE}", key_of(grid.header[k]))
+            or grid.header[k] in types
+            or not grid.header[k]
+        ):
+            raise InputError("this column is repeated, or has no header", grid.place(grid.rows[0][0], k))
+    for number, cells in grid.rows:
+        # A table with no shares, such as a draw, is a discrete assignment.
+        text, place = ("1", "") if share is None else (cells[share], grid.place(number, share))
+        amount = decimal(text.removesuffix("%").strip(), place, thousands_possible=False) / (
+            100 if text.endswith("%") else 1
+        )
+        names = (
+            cells[bundle]
+            if bundle is not None and None in items
+            else [cells[k] for k in items if k is not None]
+        )
+        yield {"agent": cells[agent], "bundle": names, "share": amount}

@@ -1,0 +1,1 @@
+"""Builds instances from form exports, spreadsheets and PrefLib files."""

@@ -1,0 +1,1 @@
+"""Reproducible comparisons of mechanisms on random profiles."""
