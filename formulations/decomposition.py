@@ -41,9 +41,7 @@ class Decomposition:
         self, engine: Engine, support: Support, supply: Sequence[int], shares: Sequence[int], denominator: int
     ) -> None:
         if len(shares) > 2 * MAX_ROWS:
-            raise GaveUp(
-                f"the assignment has {len(shares):,} positive shares, too many to search for a lottery"
-            )
+            raise GaveUp(f"the assignment has {len(shares):,} positive shares, too many to search for a lottery")
         self._engine, self._support, self._supply = engine, support, supply
         self._shares, self._denominator = list(shares), denominator
         self._graph: OutcomeGraph | None = None
@@ -86,16 +84,12 @@ class Decomposition:
             pool += [outcome for _, outcome in offers]
 
     def _portable_search(self, stop_when_separated: bool) -> list[Outcome] | Separation:
-        simplex = PortableSimplex(
-            [share / self._denominator for share in self._shares], self._engine.checkpoint
-        )
+        simplex = PortableSimplex([share / self._denominator for share in self._shares], self._engine.checkpoint)
         pool = self._first_pool(with_solver=False)
         for _ in range(10 * len(self._shares)):
             if not pool or not simplex.improve(pool) or simplex.value > 1 - 1e-12:
                 break
-            offers, separation = self._priced(
-                simplex.duals(), with_solver=False, separate=stop_when_separated
-            )
+            offers, separation = self._priced(simplex.duals(), with_solver=False, separate=stop_when_separated)
             if separation:
                 return separation
             pool = offers + pool[: 3 * len(self._shares)] if offers else []
@@ -146,9 +140,7 @@ class Decomposition:
     def _model(self, pool: Sequence[Outcome]) -> ExactLP:
         return ExactLP(self._shares, [dict.fromkeys(outcome, 1) for outcome in pool], [1] * len(pool))
 
-    def _cheapest(
-        self, costs: Sequence[int], below: int | None, with_solver: bool
-    ) -> list[tuple[int, Outcome]]:
+    def _cheapest(self, costs: Sequence[int], below: int | None, with_solver: bool) -> list[tuple[int, Outcome]]:
         offers = self._graph.cheapest(costs, below) if self._graph else []
         asked = with_solver and (self._engine.solver or not self._graph)
         if asked and (outcome := cheapest_by_solver(self._engine, self._support, self._supply, costs)):
@@ -159,9 +151,7 @@ class Decomposition:
 
     def _unusable_cell(self) -> Separation | None:
         unusable = set(range(len(self._shares))) - self._graph.usable_cells() if self._graph else None
-        return (
-            Separation([-(cell == min(unusable)) for cell in range(len(self._shares))]) if unusable else None
-        )
+        return Separation([-(cell == min(unusable)) for cell in range(len(self._shares))]) if unusable else None
 
     def _separation(self, costs: list[int], least: int) -> Separation | None:
         """These costs, or coarser ones that a person can read, if no outcome is as cheap as the assignment."""
@@ -181,9 +171,7 @@ class Decomposition:
     def _mixture(self, pool: Sequence[Outcome], point: Vector) -> Mixture | None:
         if sum(point.numerators) != point.denominator * self._denominator:
             return None
-        return Mixture(
-            {outcome: weight for outcome, weight in zip(pool, point.numerators, strict=True) if weight}
-        )
+        return Mixture({outcome: weight for outcome, weight in zip(pool, point.numerators, strict=True) if weight})
 
     @staticmethod
     def _in_use(pool: Sequence[Outcome], estimate: Estimate, spare: int) -> list[Outcome]:

@@ -62,10 +62,7 @@ def count_outcomes(agent_count: int, supplies_by_type: Iterable[Sequence[int]]) 
     for supplies in supplies_by_type:
         ways = [1] + [0] * agent_count
         for supply in supplies:
-            ways = [
-                sum(ways[n - k] * math.comb(n, k) for k in range(min(n, supply) + 1))
-                for n in range(len(ways))
-            ]
+            ways = [sum(ways[n - k] * math.comb(n, k) for k in range(min(n, supply) + 1)) for n in range(len(ways))]
         total *= ways[-1]
     return total
 
@@ -80,7 +77,7 @@ class Model:
         lottery: bool,
         envy_free: Iterable[tuple[int, int]],
     ) -> None:
-        self._rankings, self._supply, self.bundles = rankings, supply, sorted(rankings[0])
+        self._rankings, self._supply, self.bundles = (rankings, supply, sorted(rankings[0]))
         n, count = len(rankings), len(self.bundles)
         self._code = {bundle: code for code, bundle in enumerate(self.bundles)}
         # `columns[c, j]` is the code of j's bundle. The code `count` means that column c gives her nothing.
@@ -98,19 +95,15 @@ class Model:
             raise GaveUp("there are too many envy conditions for the existence model")
 
     def _outcomes(self) -> Any:
-        n, items_of = len(self._rankings), [sorted(set(items)) for items in zip(*self.bundles, strict=True)]
-        if (
-            total := count_outcomes(n, ([self._supply[o] for o in items] for items in items_of))
-        ) > MAX_COLUMNS:
+        n, items_of = (len(self._rankings), [sorted(set(items)) for items in zip(*self.bundles, strict=True)])
+        if (total := count_outcomes(n, ([self._supply[o] for o in items] for items in items_of))) > MAX_COLUMNS:
             size = f"{total:,}" if total < 10**15 else "over 10^15"
             raise GaveUp(f"the model would list {size} discrete assignments; its limit is {MAX_COLUMNS:,}")
         codes = np.zeros((1, n), dtype=np.int64)
         for items in items_of:
             ways: list[tuple[int, ...]] = [()]
             for _ in range(n):
-                ways = [
-                    (*way, k) for way in ways for k, o in enumerate(items) if way.count(k) < self._supply[o]
-                ]
+                ways = [(*way, k) for way in ways for k, o in enumerate(items) if way.count(k) < self._supply[o]]
             codes = (codes[:, None, :] * len(items) + np.array(ways)[None, :, :]).reshape(-1, n)
         return codes
 
@@ -144,10 +137,7 @@ class Model:
         if kind == "none":
             row = -self.gives(agent, bundle).astype(np.int64)
         elif kind == "used-up":
-            row = (
-                self._contains[self.columns, literal.item].sum(axis=1)
-                - self._supply[literal.item] * self._mass
-            )
+            row = self._contains[self.columns, literal.item].sum(axis=1) - self._supply[literal.item] * self._mass
         elif kind == "complete":
             row = self._cum(agent, agent, bundle) - self._mass
         elif kind == "no-worse":
@@ -209,9 +199,7 @@ class Model:
             total = sum(weight for column, weight in weights.items() if self._mass[column])
             return Point(weights, total, frozenset(compress(literals, y)))
         common = math.gcd(*y)
-        return Refutation(
-            {literal: times // common for literal, times in zip(literals, y, strict=True) if times}
-        )
+        return Refutation({literal: times // common for literal, times in zip(literals, y, strict=True) if times})
 
     def _broken_envy_rows(self, point: Point) -> list[Literal]:
         shares = [[0] * (len(self.bundles) + 1) for _ in self._rankings]
@@ -230,9 +218,7 @@ class Model:
         return [literal for _, literal in sorted(broken)[:_ROWS_AT_ONCE]]
 
 
-def envy_free_pairs(
-    rankings: Sequence[Sequence[Bundle]], everyone: bool, equals: bool
-) -> list[tuple[int, int]]:
+def envy_free_pairs(rankings: Sequence[Sequence[Bundle]], everyone: bool, equals: bool) -> list[tuple[int, int]]:
     """Agents who rank alike get the same shares exactly when neither envies the other."""
     pairs = permutations(range(len(rankings)), 2)
     return [(j, k) for j, k in pairs if everyone or (equals and rankings[j] == rankings[k])]

@@ -17,10 +17,7 @@ _MAX_MOVES = 300_000
 
 
 def largest_gain(
-    engine: Engine,
-    rankings: Sequence[Sequence[Bundle]],
-    shares: Sequence[Mapping[Bundle, int]],
-    spare: Sequence[int],
+    engine: Engine, rankings: Sequence[Sequence[Bundle]], shares: Sequence[Mapping[Bundle, int]], spare: Sequence[int]
 ) -> Fraction:
     """Shares, spare amounts and the result are all in the same unit."""
     most = sum(sum(row.values()) for row in shares)

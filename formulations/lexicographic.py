@@ -56,11 +56,7 @@ def find_lexicographic_gain(
         agent_row = {agent: len(wanted) + r for r, agent in enumerate(targets)}
         lp = ExactLP([0] * (len(wanted) + len(targets)) + [1] * len(targets))
         for agent, target in targets.items():
-            rows = [
-                agent_row[agent],
-                agent_row[agent] + len(targets),
-                *(item_row[o] for o in target if o in item_row),
-            ]
+            rows = [agent_row[agent], agent_row[agent] + len(targets), *(item_row[o] for o in target if o in item_row)]
             lp.add(dict.fromkeys(rows, 1), gain=1)
         for agent, bundle in releases:
             lp.add(dict.fromkeys([agent_row[agent], *(item_row[o] for o in bundle if o in item_row)], -1))
@@ -68,9 +64,7 @@ def find_lexicographic_gain(
 
         if all(optimum.x.numerators[: len(targets)]):
             amounts = optimum.x.numerators[len(targets) :]
-            return Gains(
-                targets, [release for release, amount in zip(releases, amounts, strict=True) if amount]
-            )
+            return Gains(targets, [release for release, amount in zip(releases, amounts, strict=True) if amount])
         order.append([item for item in wanted if optimum.y.numerators[item_row[item]]])
         if not order[-1]:
             raise GaveUp("the exact LP named no item that blocks a rise")

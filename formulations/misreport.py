@@ -55,7 +55,7 @@ class MisreportModel:
         self._closing = {item: program.variable(1) for item in items}
         self._before = {}
         for a, b in combinations(items, 2):
-            first, second = self._before[a, b], self._before[b, a] = program.binary(), program.variable(1)
+            first, second = self._before[a, b], self._before[b, a] = (program.binary(), program.variable(1))
             program.require([(first, 1), (second, 1)], 1, 1)
         for (a, b), before in self._before.items():
             program.require([(self._closing[a], 1), (self._closing[b], -1), (before, 1)], high=1)
@@ -71,9 +71,10 @@ class MisreportModel:
 
     def _eat_truthfully(self, ranking: Sequence[Bundle]) -> None:
         program = self._program
-        previous, eaten = program.variable(0), defaultdict(list)
+        previous = program.variable(0)
+        eaten: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for position, bundle in enumerate(ranking):
-            cum, holds, closes = program.variable(1), program.binary(), self._bundle_closing[bundle]
+            cum, holds, closes = (program.variable(1), program.binary(), self._bundle_closing[bundle])
             share = [(cum, 1.0), (previous, -1.0)]
             program.require(share, low=0)
             program.require([*share, (holds, -1)], high=0)
@@ -117,9 +118,7 @@ class MisreportModel:
             program.require(start, low=0)
             for other in ended_by.keys() - {item}:
                 eats = [(self._chosen[meal], -1) for meal in ended_by[other]]
-                program.require(
-                    [*start, (self._closing[other], -1), (self._before[other, item], -1), *eats], low=-2
-                )
+                program.require([*start, (self._closing[other], -1), (self._before[other, item], -1), *eats], low=-2)
         for (bundle, last), chosen in self._chosen.items() if keeps_items else ():
             for item in set(bundle) - {last}:
                 # All her meals of the item fill the time just before it closes.

@@ -15,9 +15,7 @@ def run(program: Program, seconds: float) -> Estimate | None:
     for gain, upper, whole in zip(program.objective, program.upper, program.whole, strict=True):
         model.variable.add(lower_bound=0, upper_bound=upper, objective_coefficient=gain, is_integer=whole)
     for row, low, high in program.rows:
-        model.constraint.add(
-            var_index=row.keys(), coefficient=row.values(), lower_bound=low, upper_bound=high
-        )
+        model.constraint.add(var_index=row.keys(), coefficient=row.values(), lower_bound=low, upper_bound=high)
     response = linear_solver_pb2.MPSolutionResponse()
     pywraplp.Solver.SolveWithProto(request, response)
     if len(response.variable_value) != len(program.upper):

@@ -44,25 +44,21 @@ class OutcomeGraph:
             items = {item for bundle in support[agent] for item in bundle}
             wanted_later[agent] = wanted_later[agent + 1] | sum(field.get(item, 0) for item in items)
 
-        self._layers: list[tuple[Any, Any, Any]] = []
+        self._layers: list[tuple[Any, ...]] = []
         self._widths = [1]
         states, arc_count, tries = {start: 0}, 0, 0
         for agent, first_cell in enumerate(accumulate(map(len, support[:-1]), initial=0)):
-            takes = list(
-                enumerate((sum(unit.get(item, 0) for item in x) for x in support[agent]), first_cell)
-            )
+            takes = list(enumerate((sum(unit.get(item, 0) for item in x) for x in support[agent]), first_cell))
             keep, following = wanted_later[agent + 1], dict[int, int]()
             tries += len(states) * len(takes)
             arcs: list[int] = []
             for state, source in states.items():
                 checkpoint()
                 if tries > _MAX_TRIES or arc_count + len(arcs) > 3 * _MAX_ARCS:
-                    raise GaveUp(
-                        "there are too many ways to combine the agents' bundles to search them exactly"
-                    )
+                    raise GaveUp("there are too many ways to combine the agents' bundles to search them exactly")
                 for cell, take in takes:
                     if not (after := state + take) & guard:
-                        arcs += source, cell, following.setdefault(after & keep, len(following))
+                        arcs += (source, cell, following.setdefault(after & keep, len(following)))
             arc_count += len(arcs)
             self._layers.append(tuple(np.array(arcs, dtype=np.int64).reshape(-1, 3).T))
             self._widths.append(len(following))
@@ -87,7 +83,7 @@ class OutcomeGraph:
         cost = np.array(costs, dtype=np.int64 if ceiling < 2**61 else object)
         before = [np.zeros(1, dtype=cost.dtype)]
         after = [np.zeros(1, dtype=cost.dtype)]
-        arc_into, arc_out_of = [], []
+        arc_into, arc_out_of = list[Any](), list[Any]()
         for (source, cell, target), width in zip(self._layers, self._widths[1:], strict=True):
             least, arc = _least_by(target, before[-1][source] + cost[cell], width, ceiling)
             before.append(least)
@@ -112,9 +108,7 @@ class OutcomeGraph:
                 arc = arc_out_of[later][right]
                 paths.append(self._layers[later][1][arc])
                 right = self._layers[later][2][arc]
-            found.update(
-                zip(map(tuple, np.array(paths).T.tolist()), totals[worthwhile].tolist(), strict=True)
-            )
+            found.update(zip(map(tuple, np.array(paths).T.tolist()), totals[worthwhile].tolist(), strict=True))
         return sorted((total, outcome) for outcome, total in found.items())
 
 
@@ -128,9 +122,7 @@ def _least_by(groups: Any, values: Any, count: int, ceiling: int) -> tuple[Any, 
     return least, first
 
 
-def cheapest_by_solver(
-    engine: Engine, support: Support, supply: Sequence[int], costs: Sequence[int]
-) -> Outcome | None:
+def cheapest_by_solver(engine: Engine, support: Support, supply: Sequence[int], costs: Sequence[int]) -> Outcome | None:
     """An outcome that the solver takes for the cheapest. That it is an outcome is checked; that it is cheapest is not."""
     program, scale = Program(), max(costs) or 1
     cells_with = defaultdict(list)

@@ -33,9 +33,7 @@ class PortableSimplex:
 
     def weights(self) -> dict[Outcome, float]:
         return {
-            outcome: weight
-            for outcome, weight in zip(self._basis, self._state[-1].tolist(), strict=False)
-            if outcome
+            outcome: weight for outcome, weight in zip(self._basis, self._state[-1].tolist(), strict=False) if outcome
         }
 
     def improve(self, pool: Sequence[Outcome]) -> bool:

@@ -29,9 +29,7 @@ class Program:
     def binary(self, gain: float = 0) -> int:
         return self.variable(1, gain, whole=True)
 
-    def require(
-        self, terms: Iterable[tuple[int, float]], low: float = -math.inf, high: float = math.inf
-    ) -> None:
+    def require(self, terms: Iterable[tuple[int, float]], low: float = -math.inf, high: float = math.inf) -> None:
         row: dict[int, float] = {}
         for variable, coefficient in terms:
             row[variable] = row.get(variable, 0) + coefficient
@@ -74,10 +72,7 @@ class ExactLP:
         bounded = zip(rows, self.limits, strict=True)
         count = len(self.gains)
         return Program(
-            list(self.gains),
-            [math.inf] * count,
-            [False] * count,
-            [(row, -math.inf, b / scale) for row, b in bounded],
+            list(self.gains), [math.inf] * count, [False] * count, [(row, -math.inf, b / scale) for row, b in bounded]
         )
 
 

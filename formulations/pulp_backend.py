@@ -15,9 +15,7 @@ _from_pairs = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpress
 def run(program: Program, seconds: float) -> Estimate | None:
     problem = pulp.LpProblem("mtra", pulp.LpMaximize)
     variables = [
-        problem.add_variable(
-            f"x{i}", 0, None if upper == math.inf else upper, "Integer" if whole else "Continuous"
-        )
+        problem.add_variable(f"x{i}", 0, None if upper == math.inf else upper, "Integer" if whole else "Continuous")
         for i, (upper, whole) in enumerate(zip(program.upper, program.whole, strict=True))
     ]
 

@@ -41,9 +41,7 @@ def exact_optimum(lp: ExactLP, estimate: Estimate) -> Optimum | None:
     tight = [(a, gain) for a, gain in priced if sum(v * estimate.y[r] for r, v in a.items()) - gain < _TIGHT]
     support = [r for r, value in enumerate(estimate.y) if value > ZERO]
     y = solve_equations([a for a, _ in tight], [gain for _, gain in tight], support, len(lp.limits))
-    if y is None or any(
-        sum(v * y.numerators[r] for r, v in a.items()) < gain * y.denominator for a, gain in priced
-    ):
+    if y is None or any(sum(v * y.numerators[r] for r, v in a.items()) < gain * y.denominator for a, gain in priced):
         return None
     return Optimum(x, y) if dot(lp.gains, x) * y.denominator == dot(lp.limits, y) * x.denominator else None
 

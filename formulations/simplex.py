@@ -63,9 +63,7 @@ class Simplex:
         for r, variable in enumerate(self._basis):
             if variable is not None:
                 x[variable] = int(self._state[r, m])
-        return Optimum(
-            Vector(x, int(self._determinant)), Vector(list(map(int, slack_costs)), int(self._determinant))
-        )
+        return Optimum(Vector(x, int(self._determinant)), Vector(list(map(int, slack_costs)), int(self._determinant)))
 
     def _row(self, r: int) -> Any:
         state = self._state

@@ -31,11 +31,13 @@ if TYPE_CHECKING:
     from mtra_opt.model.instance import Instance
     from mtra_opt.model.schedule import Schedule
     from mtra_opt.paper.audit import Audit, audit_paper
+    from mtra_opt.reports.page import Report, report
     from mtra_opt.studies.compare import Comparison, compare, trial_instance
     from mtra_opt.verifier.certificate import Verification
     from mtra_opt.verifying import verify
 
 __all__ = [
+    "PROPERTIES",
     "Assignment",
     "Audit",
     "Census",
@@ -52,7 +54,7 @@ __all__ = [
     "MtraError",
     "NotApplicable",
     "Outcome",
-    "PROPERTIES",
+    "Report",
     "Schedule",
     "Search",
     "Undecided",
@@ -74,6 +76,7 @@ __all__ = [
     "manipulate",
     "read_assignment",
     "read_instance",
+    "report",
     "save_graph",
     "search",
     "solve",
@@ -108,6 +111,7 @@ _MODULES = {
     "studies.compare": ("Comparison", "compare", "trial_instance"),
     "importing.build": ("import_instance",),
     "importing.preflib": ("export_preflib",),
+    "reports.page": ("Report", "report"),
 }
 
 

@@ -41,13 +41,11 @@ class Table:
     rows: Sequence[Sequence[str]]
 
     @classmethod
-    def cut(
-        cls, title: str, header: Sequence[str], rows: Iterable[Sequence[str]], most: int | None
-    ) -> "Table":
+    def cut(cls, title: str, header: Sequence[str], rows: Iterable[Sequence[str]], most: int | None) -> "Table":
         """The first `most` rows, with a title that says so if there are more."""
         shown = list(islice(rows, None if most is None else most + 1))
         if most is not None and len(shown) > most:
-            return cls(f"{title} (first {most} rows; --json has all)", header, shown[:most])
+            return cls(f"{title} (first {most} rows)", header, shown[:most])
         return cls(title, header, shown)
 
     def to_text(self) -> str:
@@ -100,9 +98,7 @@ class Displayable:
         return "\n\n".join(printable(b) if isinstance(b, str) else b.to_text() for b in self.blocks())
 
     def _repr_html_(self) -> str:
-        return "".join(
-            f"<p>{_html_text(b)}</p>" if isinstance(b, str) else b.to_html() for b in self.blocks()
-        )
+        return "".join(f"<p>{_html_text(b)}</p>" if isinstance(b, str) else b.to_html() for b in self.blocks())
 
     def to_latex(self) -> str:
         """A LaTeX fragment with every row. It needs no package."""

@@ -20,18 +20,14 @@ def expected_ranks(assignment: Assignment) -> list[Fraction]:
     return [
         1
         + Fraction(
-            sum(row.preference.rank(x) * weight for x, weight in _listable(row).entries()),
-            assignment.denominator,
+            sum(row.preference.rank(x) * weight for x, weight in _listable(row).entries()), assignment.denominator
         )
         for row in assignment.rows
     ]
 
 
 def first_choice_shares(assignment: Assignment) -> list[Fraction]:
-    return [
-        Fraction(row.weight(next(row.preference.ranking())), assignment.denominator)
-        for row in assignment.rows
-    ]
+    return [Fraction(row.weight(next(row.preference.ranking())), assignment.denominator) for row in assignment.rows]
 
 
 def envy_row(assignment: Assignment, agent: int, others: range) -> list[Fraction]:

@@ -32,9 +32,7 @@ def engine_for(solver: str | None) -> "Engine":
     return Engine(solver, checkpoint)
 
 
-def in_turns(
-    tasks: Sequence[Task], work: Callable[[Task], Result]
-) -> Iterator[tuple[Task, Result | Undecided]]:
+def in_turns(tasks: Sequence[Task], work: Callable[[Task], Result]) -> Iterator[tuple[Task, Result | Undecided]]:
     """Each task's result, or why it has none. A slow task cannot starve the quick ones.
 
     Each first gets a part of the time left, and those that ran out share whatever remains at the end.

@@ -59,12 +59,9 @@ def json_text(value: Any, ascii_only: bool = False) -> str:
         small = len(values) <= 8 and all(len(v) <= 8 for v in values if isinstance(v, dict | list))
         if depth and small and len(line := encode(part)) <= 100:
             return line
-        if len(values) > 200:
-            inner = map(encode, values)
-        else:
-            inner = map(lay_out, values, [depth + 1] * len(values))
+        inner = (encode(v) if len(values) > 200 else lay_out(v, depth + 1) for v in values)
         if isinstance(part, dict):
-            inner = map("{}: {}".format, map(encode, part), inner)
+            inner = (f"{encode(key)}: {text}" for key, text in zip(part, inner, strict=True))
         opening, closing = "{}" if isinstance(part, dict) else "[]"
         indent = "\n" + " " * (depth + 1)
         return opening + indent + ("," + indent).join(inner) + indent[:-1] + closing

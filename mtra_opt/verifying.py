@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING
 
 from mtra_opt.files.documents import Source
-from mtra_opt.verifier.certificate import VERIFY_TIME_LIMIT, Verification, verify_certificate
+from mtra_opt.limits import VERIFY_TIME_LIMIT
+from mtra_opt.verifier.certificate import Verification, verify_certificate
 
 if TYPE_CHECKING:
     from mtra_opt.certifying.results import Certificate

@@ -49,9 +49,7 @@ class Seating:
         place = {item: number for number, item in enumerate(self._item_at)}
         self._room = [-(-totals[item] // unit) for item in self._item_at]
         gaps = [seats * unit - totals[item] for seats, item in zip(self._room, self._item_at, strict=True)]
-        self._left = [{place[item]: weight for item, weight in row.items()} for row in rows] + _fillers(
-            gaps, unit
-        )
+        self._left = [{place[item]: weight for item, weight in row.items()} for row in rows] + _fillers(gaps, unit)
         self._real, self._unit, self.now = len(rows), unit, 0
         self._wants = [sum(1 << item for item in row) for row in self._left]
         self._holders, self._occupants = [0] * len(place), [0] * len(place)
@@ -98,7 +96,7 @@ class Seating:
         self._seat[agent] = self._until[agent] = -1
 
     def _sit(self, agent: int, item: int) -> None:
-        self._seat[agent], self._until[agent] = item, self.now + self._left[agent].pop(item)
+        self._seat[agent], self._until[agent] = (item, self.now + self._left[agent].pop(item))
         heappush(self._ends, (self._until[agent], agent))
         self._occupants[item] |= 1 << agent
         self._room[item] -= 1

@@ -40,9 +40,7 @@ def certify(
     check_solver(solver)
     inquiry = Inquiry(assignment, solver)
     if assignment.is_estimate and not assignment.origin.handed_in:
-        return Certificate(
-            assignment, [Claim(inquiry, name, "unknown", reason=ESTIMATE_REASON) for name in names]
-        )
+        return Certificate(assignment, [Claim(inquiry, name, "unknown", reason=ESTIMATE_REASON) for name in names])
 
     def work(name: str) -> Proposal:
         announce(f"Certifying {name}")

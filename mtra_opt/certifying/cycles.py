@@ -50,17 +50,13 @@ def _by_model(inquiry: Inquiry) -> Proposal:
             return target, [y for y in held[agent] if preference.rank(y) > preference.rank(target)]
         return None, []
 
-    found = find_lexicographic_gain(
-        inquiry.engine, len(held), len(inquiry.market.items), inquiry.used_up, prospects
-    )
+    found = find_lexicographic_gain(inquiry.engine, len(held), len(inquiry.market.items), inquiry.used_up, prospects)
     if isinstance(found, Gains):
         return _improved(inquiry, found.targets, found.releases)
     return holds("exhaustion-order", order=inquiry.written_order(found.order))
 
 
-def _improved(
-    inquiry: Inquiry, targets: Mapping[int, Bundle], releases: Sequence[tuple[int, Bundle]]
-) -> Proposal:
+def _improved(inquiry: Inquiry, targets: Mapping[int, Bundle], releases: Sequence[tuple[int, Bundle]]) -> Proposal:
     """Release equal amounts, give each agent a little of her target, and hand back the rest in any bundles."""
     unused = inquiry.assignment.unused
     spare = [unused[item] for target in targets.values() for item in target if unused[item]]

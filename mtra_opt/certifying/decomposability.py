@@ -76,9 +76,7 @@ def decomposition_model(inquiry: Inquiry) -> tuple["Decomposition", list[tuple[i
     shares = [inquiry.rows[agent].weight(bundle) for agent, bundle in cells]
     common = gcd(*shares)
     reduced = [share // common for share in shares]
-    return Decomposition(
-        inquiry.engine, support, inquiry.market.supply, reduced, inquiry.one // common
-    ), cells
+    return Decomposition(inquiry.engine, support, inquiry.market.supply, reduced, inquiry.one // common), cells
 
 
 def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
@@ -87,9 +85,7 @@ def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
     model, cells = decomposition_model(inquiry)
     found = model.canonical() if canonical else model.search()
     if isinstance(found, Mixture):
-        weights = {
-            tuple(cells[cell][1] for cell in outcome): weight for outcome, weight in found.weights.items()
-        }
+        weights = {tuple(cells[cell][1] for cell in outcome): weight for outcome, weight in found.weights.items()}
         return holds("lottery", lottery=written_lottery(inquiry.instance, weights))
     weights_of = {cell: -cost for cell, cost in zip(cells, found.costs, strict=True)}
     return _separated(inquiry, range(len(inquiry.rows)), weights_of)
@@ -113,9 +109,7 @@ def clash(inquiry: Inquiry) -> Iterator[Proposal]:
                 single = {item for item in bundle if supply[item] == 1}
                 fitting = {y: w for y, w in inquiry.rows[other].entries() if single.isdisjoint(y)}
                 if sum(fitting.values()) < weight:
-                    yield _separated(
-                        inquiry, (agent, other), {(agent, bundle): 1} | {(other, y): -1 for y in fitting}
-                    )
+                    yield _separated(inquiry, (agent, other), {(agent, bundle): 1} | {(other, y): -1 for y in fitting})
 
 
 def _heavy_holders(holders: Sequence[Sequence[tuple[int, int]]], total: int) -> set[int]:
@@ -129,13 +123,9 @@ def _heavy_holders(holders: Sequence[Sequence[tuple[int, int]]], total: int) -> 
     return heavy
 
 
-def _separated(
-    inquiry: Inquiry, agents: Sequence[int], weights: Mapping[tuple[int, Bundle], int]
-) -> Proposal:
+def _separated(inquiry: Inquiry, agents: Sequence[int], weights: Mapping[tuple[int, Bundle], int]) -> Proposal:
     return fails(
         "separating-weights",
         agents=[inquiry.instance.agents[agent] for agent in agents],
-        weights=[
-            written_cell(inquiry.instance, *cell) | {"weight": exact(w)} for cell, w in weights.items() if w
-        ],
+        weights=[written_cell(inquiry.instance, *cell) | {"weight": exact(w)} for cell, w in weights.items() if w],
     )

@@ -37,7 +37,7 @@ def sd_weak_efficient(inquiry: Inquiry) -> Iterator[Proposal]:
     else:
         yield from _without_a_model(inquiry)
     trades, groups = pair_trades_or_prices(inquiry)
-    yield _dominated(inquiry, trades) if trades else holds("group-prices", groups=groups)
+    yield (_dominated(inquiry, trades) if trades else holds("group-prices", groups=groups))
 
 
 def _without_a_model(inquiry: Inquiry) -> Iterator[Proposal]:
@@ -74,14 +74,10 @@ def trades_or_prices(inquiry: Inquiry, agents: Sequence[int]) -> tuple[Trades, J
         gone = {item for group in peeling.order for item in group}
         found = find_domination(inquiry.engine, inquiry.used_up - gone, bargains, base)
         if isinstance(found, Improvement):
-            return {
-                (trade.agent, trade.gets, trade.gives): amount for trade, amount in found.amounts.items()
-            }, {}
+            return {(trade.agent, trade.gets, trade.gives): amount for trade, amount in found.amounts.items()}, {}
         base = found.prices
     prices = [
-        {"item": inquiry.market.item_key(item), "price": exact(price)}
-        for item, price in enumerate(base)
-        if price
+        {"item": inquiry.market.item_key(item), "price": exact(price)} for item, price in enumerate(base) if price
     ]
     return {}, {"order": inquiry.written_order(peeling.order), "prices": prices}
 
@@ -109,9 +105,7 @@ def pair_trades_or_prices(inquiry: Inquiry) -> tuple[Trades, list[Json]]:
             return trades, []
         else:
             spread = sorted(agents, key=lambda agent: agent not in traders)
-            waiting += [
-                sorted(one + other) for one, other in combinations([spread[k::3] for k in range(3)], 2)
-            ]
+            waiting += [sorted(one + other) for one, other in combinations([spread[k::3] for k in range(3)], 2)]
     return {}, groups
 
 

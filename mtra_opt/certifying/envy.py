@@ -28,17 +28,13 @@ def _without(inquiry: Inquiry, kind: str, find: Callable[[Subject], Pair | None]
         yield holds("phases", start="together")
     if pair := find(inquiry):
         agent, envied = (inquiry.instance.agents[number] for number in pair)
-        yield fails(
-            kind, agent=agent, envied=envied, bundle=inquiry.market.names(envied_at(inquiry, *pair) or ())
-        )
+        yield fails(kind, agent=agent, envied=envied, bundle=inquiry.market.names(envied_at(inquiry, *pair) or ()))
     else:
         yield _EVERY_PAIR
 
 
 def equal_treatment(inquiry: Inquiry) -> Iterator[Proposal]:
     if pair := find_unequal_equals(inquiry):
-        yield fails(
-            "unequal-equals", agent=inquiry.instance.agents[pair[0]], other=inquiry.instance.agents[pair[1]]
-        )
+        yield fails("unequal-equals", agent=inquiry.instance.agents[pair[0]], other=inquiry.instance.agents[pair[1]])
     else:
         yield _EVERY_PAIR

@@ -29,9 +29,7 @@ def _label(names: list[str]) -> str:
 
 
 def _order(subject: Subject, evidence: Json) -> str:
-    steps = [
-        listed(list(map(subject.market.item_label, group)), _SHOWN) for group in subject.order(evidence)[:4]
-    ]
+    steps = [listed(list(map(subject.market.item_label, group)), _SHOWN) for group in subject.order(evidence)[:4]]
     return ", then ".join(steps[:_SHOWN]) + (", and so on" if len(steps) > _SHOWN else "")
 
 
@@ -50,14 +48,10 @@ def _prices(subject: Subject, evidence: Json) -> str:
         f"{subject.market.item_label(subject.item(record['item']))} at {readable(subject.whole(record, 'price'))}"
         for record in evidence["prices"]
     ]
-    parts = [f"dearest first: {_order(subject, evidence)}"] * bool(evidence["order"]) + [
-        listed(shown, 4)
-    ] * bool(shown)
+    parts = [f"dearest first: {_order(subject, evidence)}"] * bool(evidence["order"]) + [listed(shown, 4)] * bool(shown)
     if not parts:
         return "Every agent has all of her favourite bundle."
-    return (
-        f"With these prices ({'; '.join(parts)}), whatever an agent prefers costs more than what she holds."
-    )
+    return f"With these prices ({'; '.join(parts)}), whatever an agent prefers costs more than what she holds."
 
 
 def _changes(subject: Subject, evidence: Json) -> dict[str, list[tuple[Bundle, Fraction]]]:
@@ -71,13 +65,10 @@ def _changes(subject: Subject, evidence: Json) -> dict[str, list[tuple[Bundle, F
 
 def _domination(subject: Subject, evidence: Json) -> str:
     def amounts(changes: list[tuple[Bundle, Fraction]], sign: int) -> str:
-        return listed(
-            [f"{readable(d * sign)} of {subject.market.label(x)}" for x, d in changes if d * sign > 0], 2
-        )
+        return listed([f"{readable(d * sign)} of {subject.market.label(x)}" for x, d in changes if d * sign > 0], 2)
 
     parts = [
-        f"{who(name)} swaps {amounts(c, -1)} for {amounts(c, 1)}"
-        for name, c in _changes(subject, evidence).items()
+        f"{who(name)} swaps {amounts(c, -1)} for {amounts(c, 1)}" for name, c in _changes(subject, evidence).items()
     ]
     return f"Someone gains and nobody loses if {_joined(parts, 'agent')}."
 
@@ -93,8 +84,7 @@ def _lexicographic(subject: Subject, evidence: Json) -> str:
 
 def _cycle(subject: Subject, evidence: Json) -> str:
     parts = [
-        f"{who(t['agent'])} holds {_label(t['holds'])} but prefers {_label(t['prefers'])}"
-        for t in evidence["tuples"]
+        f"{who(t['agent'])} holds {_label(t['holds'])} but prefers {_label(t['prefers'])}" for t in evidence["tuples"]
     ]
     return f"{_joined(parts, 'such pair')}. Each item wanted here is spare or in one of these held bundles."
 
@@ -105,15 +95,22 @@ def _envy(subject: Subject, evidence: Json) -> str:
     agent, envied = who(evidence["agent"]), who(evidence["envied"])
     everywhere = ", and at no bundle is it the other way round" if evidence["kind"] == "strict-envy" else ""
     return (
-        f"{agent} envies {envied}: of {subject.market.label(bundle)} and what {agent} prefers to it, {agent} has "
-        f"{readable(own.cum(bundle), subject.one)} and {envied} has {readable(theirs.cum(bundle), subject.one)}{everywhere}."
+        f"{agent} envies {envied}: of {subject.market.label(bundle)} and what {agent} prefers to it, "
+        ""
+        ""
+        f"{agent} has "
+        f"{readable(own.cum(bundle), subject.one)} and {envied} has "
+        f"{readable(theirs.cum(bundle), subject.one)}{everywhere}."
     )
 
 
 def _unfair(subject: Subject, evidence: Json) -> str:
     cum = readable(subject.rows[subject.agent(evidence)].cum(subject.bundle(evidence)), subject.one)
     return (
-        f"{who(evidence['agent'])} has only {cum} of {_label(evidence['bundle'])} or better, yet each of its items is "
+        f"{who(evidence['agent'])} has only {cum} of {_label(evidence['bundle'])} or better, yet each of "
+        ""
+        ""
+        "its items is "
         "spare or goes to someone who has more than that of her own bundle or better."
     )
 
@@ -125,14 +122,18 @@ def _leximin(subject: Subject, evidence: Json) -> str:
     example = ""
     for name, row, other in zip(subject.instance.agents, subject.rows, better.rows, strict=True):
         bundle = next(row.preference.ranking())
-        own, raised = (
-            Fraction(row.weight(bundle), subject.one),
-            Fraction(other.weight(bundle), better.denominator),
-        )
+        own, raised = (Fraction(row.weight(bundle), subject.one), Fraction(other.weight(bundle), better.denominator))
         if raised > own:
-            example = f" There {who(name)} has {readable(raised)} of {subject.market.label(bundle)}, not {readable(own)}."
+            example = (
+                f" There {who(name)} has {readable(raised)} of {subject.market.label(bundle)}, not {readable(own)}."
+            )
             break
-    return f"The MPS outcome is better for the worst off: it has {readable(fewer)} fewer cumulative shares as low as {level}.{example}"
+    return (
+        f"The MPS outcome is better for the worst off: it has {readable(fewer)} fewer cumulative shares as "
+        ""
+        "low "
+        f"as {level}.{example}"
+    )
 
 
 def _separation(subject: Subject, evidence: Json) -> str:
@@ -149,12 +150,9 @@ def _separation(subject: Subject, evidence: Json) -> str:
             total = sum(subject.rows[subject.agent(r)].weight(subject.bundle(r)) for r in weights[1:])
             return f"{has}, but {who(other)} has only {readable(total, subject.one)} of the bundles that fit beside it."
     parts = [
-        f"{readable(w)} if {who(r['agent'])} gets {_label(r['bundle'])}"
-        for r, w in zip(weights, signs, strict=True)
+        f"{readable(w)} if {who(r['agent'])} gets {_label(r['bundle'])}" for r, w in zip(weights, signs, strict=True)
     ]
-    return (
-        f"Score {_joined(parts, 'term')}. The shares average more than any allocation of held bundles scores."
-    )
+    return f"Score {_joined(parts, 'term')}. The shares average more than any allocation of held bundles scores."
 
 
 _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
@@ -167,9 +165,7 @@ _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
     "dominating-assignment": _domination,
     "lexicographic-improvement": _lexicographic,
     "generalized-cycle": _cycle,
-    "phases": lambda _, e: (
-        "In each type nobody moves past an item before it runs out, and latecomers get no more."
-    ),
+    "phases": lambda _, e: "In each type nobody moves past an item before it runs out, and latecomers get no more.",
     "every-pair": lambda _, e: "Every pair of agents was compared.",
     "every-holding": lambda _, e: "Every held bundle was checked.",
     "envy": _envy,
@@ -182,13 +178,9 @@ _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
     "lottery": lambda _, e: f"It is a lottery over {counted(len(e['lottery']), 'allocation')}.",
     "lottery-by-type": lambda _, e: (
         "It is one independent lottery for each type: "
-        + listed(
-            [f"{counted(len(outcomes), 'outcome')} for {name}" for name, outcomes in e["lotteries"].items()]
-        )
+        + listed([f"{counted(len(outcomes), 'outcome')} for {name}" for name, outcomes in e["lotteries"].items()])
         + "."
     ),
-    "product": lambda _, e: (
-        "The types are independent, and each is a lottery by the Birkhoff-von Neumann theorem."
-    ),
+    "product": lambda _, e: "The types are independent, and each is a lottery by the Birkhoff-von Neumann theorem.",
     "separating-weights": _separation,
 }

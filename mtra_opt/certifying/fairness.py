@@ -34,9 +34,7 @@ def leximin_optimum(instance: Instance, solver: str | None) -> Assignment:
         return mps(instance, Options())
     from formulations.leximin import leximin_assignment
 
-    rows = leximin_assignment(
-        engine_for(solver), instance.market.supply, [p.best_among for p in instance.preferences]
-    )
+    rows = leximin_assignment(engine_for(solver), instance.market.supply, [p.best_among for p in instance.preferences])
     (weights,), denominator = over_one_denominator([rows])
     return Assignment.listed(instance, weights, denominator)
 

@@ -30,9 +30,7 @@ def numbered_graph(assignment: Assignment) -> Any:
     import networkx as nx
 
     if (count := tuple_count(assignment, MAX_TUPLES)) > MAX_TUPLES:
-        raise Undecided(
-            f"the graph has {large_count(count)} improvable tuples or more; the limit is {MAX_TUPLES:,}"
-        )
+        raise Undecided(f"the graph has {large_count(count)} improvable tuples or more; the limit is {MAX_TUPLES:,}")
     graph = nx.DiGraph()
     for agent, row in enumerate(assignment.rows):
         checkpoint()
@@ -57,9 +55,7 @@ def peel_graph(graph: Any, used_up: Collection[int]) -> Peeling:
         checkpoint()
         order.append(sorted(gone))
         waiting -= gone
-        graph.remove_edges_from(
-            list(graph.out_edges([bundle for bundle in graph if gone.intersection(bundle)]))
-        )
+        graph.remove_edges_from(list(graph.out_edges([bundle for bundle in graph if gone.intersection(bundle)])))
     return Peeling(order, [(agents[0], x, y) for x, y, agents in graph.edges(data="agents")])
 
 

@@ -77,6 +77,4 @@ def written_cell(instance: Instance, agent: int, bundle: Bundle) -> Json:
 
 def written_tuples(instance: Instance, tuples: Iterable[tuple[int, Bundle, Bundle]]) -> list[Json]:
     names = instance.market.names
-    return [
-        {"agent": instance.agents[agent], "prefers": names(x), "holds": names(y)} for agent, x, y in tuples
-    ]
+    return [{"agent": instance.agents[agent], "prefers": names(x), "holds": names(y)} for agent, x, y in tuples]

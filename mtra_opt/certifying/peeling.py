@@ -57,12 +57,12 @@ def peel(subject: Subject, agents: Iterable[int]) -> Peeling:
         order.append(sorted(free))
         for item in free:
             available[item] = 0
-        moved, free = {agent for item in free for agent in watchers.pop(item, ())}, set()
+        moved, free = ({agent for item in free for agent in watchers.pop(item, ())}, set())
 
 
 def small_cycle(core: Sequence[Improvable], used_up: Collection[int]) -> list[Improvable]:
     """A generalized cycle inside a larger one, short enough for a person to follow if greed can find it."""
-    releasing = defaultdict(list)
+    releasing: dict[int, list[Improvable]] = defaultdict(list)
     for entry in core:
         for item in entry[2]:
             if len(releasing[item]) < _CHOICES_TRIED:
@@ -72,9 +72,7 @@ def small_cycle(core: Sequence[Improvable], used_up: Collection[int]) -> list[Im
         cycle, released = [start], set(start[2])
 
         def unmet(entry: Improvable) -> list[int]:
-            return [
-                item for item in entry[1] if item in used_up and item not in released and item not in entry[2]
-            ]
+            return [item for item in entry[1] if item in used_up and item not in released and item not in entry[2]]
 
         for entry in cycle:
             checkpoint()

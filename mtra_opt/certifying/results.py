@@ -22,12 +22,7 @@ class Claim:
     """A verdict on one property: with its `evidence`, or with the `reason` why it is unknown."""
 
     def __init__(
-        self,
-        subject: Subject,
-        property: str,
-        verdict: Verdict,
-        evidence: Json | None = None,
-        reason: str | None = None,
+        self, subject: Subject, property: str, verdict: Verdict, evidence: Json | None = None, reason: str | None = None
     ) -> None:
         self._subject, self.property, self.verdict = subject, property, verdict
         self.evidence, self.reason = evidence, reason
@@ -91,9 +86,7 @@ class Certificate(Displayable):
 
     def to_dict(self) -> Json:
         """The certificate as it is written, which stands alone."""
-        return certificate_document(
-            self.assignment.instance, [c.to_dict() for c in self.claims], self.assignment
-        )
+        return certificate_document(self.assignment.instance, [c.to_dict() for c in self.claims], self.assignment)
 
     def save(self, path: PathLike) -> None:
         write_json(path, self.to_dict())
@@ -106,8 +99,6 @@ class Certificate(Displayable):
         return f"<Certificate: {self.verdicts}>"
 
 
-def certificate_document(
-    instance: Instance, claims: list[Json], assignment: Assignment | None = None
-) -> Json:
+def certificate_document(instance: Instance, claims: list[Json], assignment: Assignment | None = None) -> Json:
     shares = {} if assignment is None else {"assignment": compact(assignment)}
     return {"format_version": FORMAT_VERSION, "instance": instance.to_dict(), **shares, "claims": claims}

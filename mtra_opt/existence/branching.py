@@ -69,9 +69,7 @@ class CaseSearch:
         if isinstance(found, Witness):
             return found
         reasons = (self._exclusions[number] for number in sorted(found.excluded))
-        excluded = [
-            r.reason if isinstance(r, Objection) else trade_reason(self._instance, r) for r in reasons
-        ]
+        excluded = [r.reason if isinstance(r, Objection) else trade_reason(self._instance, r) for r in reasons]
         return {"kind": "case-analysis", "excluded": excluded, "steps": found.steps}
 
     def _exclude_dominated_outcomes(self) -> None:
@@ -105,9 +103,7 @@ class CaseSearch:
         found = self._solve([*assumed, *(way for _, way in forced)], envy_rows)
         for objection, way in reversed(forced):
             if isinstance(found, Proof) and way in found.uses:
-                cases = [
-                    found if other == way else self._self_contradictory(other) for other in objection.ways_out
-                ]
+                cases = [found if other == way else self._self_contradictory(other) for other in objection.ways_out]
                 steps = [{"split": objection.reason}, *(step for case in cases for step in case.steps)]
                 uses = set().union(*(case.uses for case in cases)).difference(objection.ways_out)
                 found = Proof(steps, uses, found.excluded)
@@ -142,9 +138,7 @@ class CaseSearch:
         if (agent, bundle) not in self._known_swaps:
             trades = swaps_with(self._instance, agent, bundle) if self._efficient else ()
             reasons = (trade_reason(self._instance, trade) for trade in trades)
-            self._known_swaps[agent, bundle] = [
-                Objection.of(self._instance, self._properties, r) for r in reasons
-            ]
+            self._known_swaps[agent, bundle] = [Objection.of(self._instance, self._properties, r) for r in reasons]
         return self._known_swaps[agent, bundle]
 
     def _examine(self, point: Point, assumed: set[Literal]) -> Witness | Objection:
@@ -154,9 +148,7 @@ class CaseSearch:
                 rows[agent][bundle] += weight
         inquiry = Inquiry(Assignment.listed(self._instance, rows, point.total), self._solver)
         known = (
-            [swap for agent, row in enumerate(rows) for x in row for swap in self._swaps(agent, x)]
-            if assumed
-            else []
+            [swap for agent, row in enumerate(rows) for x in row for swap in self._swaps(agent, x)] if assumed else []
         )
         objections = [o for o in known + self._learned if all(c.bundle in rows[c.agent] for c in o.ways_out)]
         if not objections:
@@ -174,9 +166,7 @@ class CaseSearch:
         weights = point.weights.items() if self._lottery else ()
         return Witness(inquiry, {tuple(x for _, x in self._model.cells(column)): w for column, w in weights})
 
-    def _split(
-        self, objection: Objection, assumed: list[Literal], envy_rows: list[Literal]
-    ) -> Witness | Proof:
+    def _split(self, objection: Objection, assumed: list[Literal], envy_rows: list[Literal]) -> Witness | Proof:
         proof, denied = Proof([{"split": objection.reason}]), list[Literal]()
         for way in objection.ways_out:
             case = self._explore([*assumed, *denied, way], list(envy_rows))
@@ -202,9 +192,7 @@ class CaseSearch:
             total += self._model.row(literal).astype(object) * times
         survivors = total > (0 if any(literal.strict for literal in multipliers) else -1)
         step = {"sum": [{"times": exact(times), **self._written(c)} for c, times in multipliers.items()]}
-        proof = Proof(
-            [step], set(multipliers).intersection(assumed), set(self._excluded_by[survivors].tolist()) - {-1}
-        )
+        proof = Proof([step], set(multipliers).intersection(assumed), set(self._excluded_by[survivors].tolist()) - {-1})
         survivors &= self._excluded_by < 0
         for literal in assumed:
             if literal.kind == "none" and not literal.negated:
@@ -222,6 +210,6 @@ class CaseSearch:
                 if key == "item":
                     yield key, market.item_key(value)
                 else:
-                    yield key, market.names(value) if key.endswith("bundle") else self._instance.agents[value]
+                    yield (key, market.names(value) if key.endswith("bundle") else self._instance.agents[value])
 
         return {"kind": literal.kind, **dict(fields())} | ({"not": True} if literal.negated else {})

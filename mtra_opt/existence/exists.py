@@ -58,9 +58,7 @@ class Existence(Displayable):
         """The impossibility proof for a person. Print it, or call `to_latex` on it."""
         if self._claim is None:
             raise NotApplicable("only an impossibility has a proof")
-        return Document(
-            [*self.instance.blocks(), *narrate(self.instance, self.properties, self._claim["evidence"])]
-        )
+        return Document([*self.instance.blocks(), *narrate(self.instance, self.properties, self._claim["evidence"])])
 
     def certificate(self) -> Json:
         if self._witness:

@@ -35,8 +35,14 @@ class _Narrator(Reader):
     def cases(self, evidence: Json) -> Iterator[Block]:
         outcomes = sorted(all_outcomes(self.instance))
         yield (
-            f"Suppose that an assignment is {listed(list(self._properties), 11)}. It is then a lottery over the "
-            f"{counted(len(outcomes), 'allocation')}. Write top(i, j, x) for the probability that j gets x or a "
+            f"Suppose that an assignment is {listed(list(self._properties), 11)}. It is then a lottery over "
+            ""
+            ""
+            "the "
+            f"{counted(len(outcomes), 'allocation')}. Write top(i, j, x) for the probability that j gets x "
+            ""
+            ""
+            "or a "
             "bundle that i prefers to x."
         )
         for reason in evidence["excluded"]:
@@ -55,7 +61,10 @@ class _Narrator(Reader):
                 continue
             ways = alternatives(self, self._properties, step["split"])
             yield (
-                f"{opening}This cannot all happen. {self._reason(step['split'])} That leaves {counted(len(ways), 'case')}; "
+                f"{opening}This cannot all happen. {self._reason(step['split'])} That leaves "
+                ""
+                ""
+                f"{counted(len(ways), 'case')}; "
                 "each may assume that the ones before it do not apply."
             )
             for k, way in reversed(list(enumerate(ways, 1))):
@@ -66,14 +75,12 @@ class _Narrator(Reader):
     def _reason(self, reason: Json) -> str:
         if reason["kind"] in ("trade", "cycle"):
             parts = [
-                f"{who(t['agent'])} gets {' + '.join(t['holds'])} but prefers {' + '.join(t['prefers'])}"
-                + (f" (weight {t['amount']})" if t.get("amount", "1") != "1" else "")
+                f"{who(t['agent'])} gets {' + '.join(t['holds'])} but prefers "
+                f"{' + '.join(t['prefers'])}" + (f" (weight {t['amount']})" if t.get("amount", "1") != "1" else "")
                 for t in reason["tuples"]
             ]
             ending = (
-                "they could trade, with any spare items"
-                if reason["kind"] == "trade"
-                else "that is a generalized cycle"
+                "they could trade, with any spare items" if reason["kind"] == "trade" else "that is a generalized cycle"
             )
             return f"If {listed(parts, len(parts))}, {ending}."
         if reason["kind"] == "strict-envy":
@@ -81,7 +88,7 @@ class _Narrator(Reader):
         return f"Item-wise fairness must hold for {who(reason['agent'])} at {' + '.join(reason['bundle'])}."
 
     def _condition(self, c: Condition) -> str:
-        agent, other, label = self.instance.agents[c.agent], self.instance.agents[c.other], self.market.label
+        agent, other, label = (self.instance.agents[c.agent], self.instance.agents[c.other], self.market.label)
         own = f"top({agent}, {agent}, {label(c.bundle)})"
         at_least = "<" if c.negated else ">="
         if c.kind == "none":
@@ -110,9 +117,7 @@ class _Narrator(Reader):
             for times, c in terms
         ]
         strict = any(condition.strict for _, condition in terms)
-        values = [
-            f"{sum(times * c.value(self.instance, o) for times, c in terms)} at {names[o]}" for o in outcomes
-        ]
+        values = [f"{sum(times * c.value(self.instance, o) for times, c in terms)} at {names[o]}" for o in outcomes]
         each = "at most 0" if strict else "negative"
         found = (
             listed(values, len(values))
@@ -120,6 +125,10 @@ class _Narrator(Reader):
             else f"{each} at each remaining allocation"
         )
         return (
-            f"Add up, as left side minus right side (the reverse for < and <=), {listed(parts, len(parts))}. "
-            f"The lottery must make the sum {'positive' if strict else 'at least 0'}, yet it is {found}."
+            "Add up, as left side minus right side (the reverse for < and <=), "
+            f"{listed(parts, len(parts))}. "
+            f"The lottery must make the sum {'positive' if strict else 'at least 0'}, yet it is "
+            ""
+            ""
+            f"{found}."
         )

@@ -52,17 +52,11 @@ class Census(Displayable):
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
         rows = [
             ("All", f"{self.profiles:,}", f"{self.classes:,}"),
-            (
-                "Matches",
-                f"{self.matches:,} ({self.matches / self.profiles:.2%})",
-                f"{self.matching_classes:,}",
-            ),
+            ("Matches", f"{self.matches:,} ({self.matches / self.profiles:.2%})", f"{self.matching_classes:,}"),
             ("Unknown", f"{self.unknown:,}", ""),
             ("Not applicable", f"{self.not_applicable:,}", ""),
         ]
-        renamed = (
-            f"Classes rename {', '.join(self.symmetries)}." if self.symmetries else "No symmetry was used."
-        )
+        renamed = f"Classes rename {', '.join(self.symmetries)}." if self.symmetries else "No symmetry was used."
         heading = f"Profiles of {self.space}, in which {self.question}."
         return [heading, Table("Census", ("", "Profiles", "Classes"), rows), renamed, *self.reasons]
 
@@ -137,9 +131,7 @@ def census(
                 sizes = [size for _, size in classes.members(batch)]
                 counts.update(result.get("profiles", {"unknown": sum(sizes)}))
                 counts.update(
-                    profiles=sum(sizes),
-                    classes=len(sizes),
-                    matching_classes=result.get("matching_classes", 0),
+                    profiles=sum(sizes), classes=len(sizes), matching_classes=result.get("matching_classes", 0)
                 )
                 example = example or result.get("example")
                 if len(reasons) < 5 and (reason := result.get("reason") or result.get("failure")):
@@ -155,9 +147,7 @@ def census(
         not_applicable=counts["not applicable"],
         classes=counts["classes"],
         matching_classes=counts["matching_classes"],
-        symmetries=tuple(
-            name for name, used in zip(("agents", "items and types"), symmetries, strict=True) if used
-        ),
+        symmetries=tuple(name for name, used in zip(("agents", "items and types"), symmetries, strict=True) if used),
         reasons=tuple(reasons),
         example=example and space.instance(classes.profile(example)),
     )

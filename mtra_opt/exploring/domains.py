@@ -56,40 +56,28 @@ class Domains(Displayable):
         def numbers(positions: Iterable[int]) -> str:
             return " ".join(map(str, positions)) or "none"
 
-        lexicographic, everything = set(self.lexicographic), set(range(len(self.rankings)))
+        lexicographic, everything = (set(self.lexicographic), set(range(len(self.rankings))))
         clashes: dict[int, set[int]] = {k: set() for k in everything}
         for one, other in self.impossible_pairs:
             clashes[one].add(other)
             clashes[other].add(one)
         preferences = (
-            (
-                str(k),
-                " > ".join(map("+".join, ranking)),
-                "yes" * (k in lexicographic),
-                numbers(sorted(clashes[k])),
-            )
+            (str(k), " > ".join(map("+".join, ranking)), "yes" * (k in lexicographic), numbers(sorted(clashes[k])))
             for k, ranking in enumerate(self.rankings)
         )
         classes = (
-            (
-                str(len(d)),
-                str(count),
-                str(len(lexicographic.intersection(d))),
-                numbers(sorted(everything - set(d))),
-            )
+            (str(len(d)), str(count), str(len(lexicographic.intersection(d))), numbers(sorted(everything - set(d))))
             for d, count in self.classes
         )
         return [
+            Table.cut("Preferences", ("No.", "Ranking", "Lexicographic", "Impossible with"), preferences, most),
             Table.cut(
-                "Preferences", ("No.", "Ranking", "Lexicographic", "Impossible with"), preferences, most
-            ),
-            Table.cut(
-                "Maximal domains, up to renaming",
-                ("Size", "Copies", "Lexicographic", "Leaves out"),
-                classes,
-                most,
+                "Maximal domains, up to renaming", ("Size", "Copies", "Lexicographic", "Leaves out"), classes, most
             ),
             f"An assignment that is {listed(self.properties, 11)} always exists on each of "
+            ""
+            ""
+            ""
             f"{counted(len(self.domains), 'maximal domain')}, and on no larger set.",
         ]
 
@@ -111,6 +99,9 @@ def domains(
     if agents != 2 or space.preference_count > _MAX_PREFERENCES:
         raise InputError(
             f"domains are computed for 2 agents and up to {_MAX_PREFERENCES:,} preferences; "
+            ""
+            ""
+            ""
             f"{space} has {large_count(space.preference_count)}"
         )
     classes = classes_of(space, True, True)

@@ -99,20 +99,11 @@ class Question:
             result = certify(assignment, self.fails, solver=self.solver, time_limit=seconds)
 
             def failures() -> str:
-                return " ".join(
-                    f"{c.property}: {c.explanation}" for c in result.claims if c.verdict != "holds"
-                )
+                return " ".join(f"{c.property}: {c.explanation}" for c in result.claims if c.verdict != "holds")
 
-            return Answer(
-                _status(result.verdicts.values(), "fails"), assignment.size, failures, result.to_dict
-            )
+            return Answer(_status(result.verdicts.values(), "fails"), assignment.size, failures, result.to_dict)
         lie = manipulate(
-            instance,
-            self.mechanism,
-            reports=self.reports,
-            strong=self.strong,
-            solver=self.solver,
-            time_limit=seconds,
+            instance, self.mechanism, reports=self.reports, strong=self.strong, solver=self.solver, time_limit=seconds
         )
         return Answer(
             _status([lie.verdict], "manipulable"), lie.truthful.size, lambda: lie.explanation, lie.certificate

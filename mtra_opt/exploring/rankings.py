@@ -58,15 +58,11 @@ def all_trees(size: int, types: Sequence[int], branching: bool) -> Iterator[Bran
 def random_tree(rng: random.Random, sizes: Sequence[int], types: Sequence[int], branching: bool) -> Branch:
     t = rng.choice(types)
     rest, size = [other for other in types if other != t], sizes[t]
-    below = (
-        [random_tree(rng, sizes, rest, branching) for _ in range(size if branching else 1)] if rest else []
-    )
+    below = [random_tree(rng, sizes, rest, branching) for _ in range(size if branching else 1)] if rest else []
     return Branch(t, tuple(rng.sample(range(size), size)), tuple(below if branching else below * size))
 
 
-def with_items_swapped(
-    listing: Listing, t: int, a: int, b: int, start: int = 0, end: int | None = None
-) -> Listing:
+def with_items_swapped(listing: Listing, t: int, a: int, b: int, start: int = 0, end: int | None = None) -> Listing:
     """Exchange two items of a type within a stretch of the ranking."""
     end, other = len(listing) if end is None else end, {a: b, b: a}
     swapped = tuple((*x[:t], other.get(x[t], x[t]), *x[t + 1 :]) for x in listing[start:end])

@@ -20,9 +20,7 @@ def grown(profile: Profile, small: Space, large: Space) -> Profile:
 
     def extended(tree: Branch) -> Branch:
         below = tuple(map(extended, tree.below))
-        return Branch(
-            tree.type, (*tree.order, *range(small.agents, n)), below + below[-1:] * (n - small.agents)
-        )
+        return Branch(tree.type, (*tree.order, *range(small.agents, n)), below + below[-1:] * (n - small.agents))
 
     def with_new_items(listing: Listing) -> Listing:
         if large.domain != "linear" and (tree := tree_of(listing)):
@@ -31,11 +29,7 @@ def grown(profile: Profile, small: Space, large: Space) -> Profile:
 
     newcomers = [tuple(product(own_first(agent), repeat=small.types)) for agent in range(small.agents, n)]
     return tuple(
-        tuple(
-            (*x, *rest)
-            for x in listing
-            for rest in product(own_first(agent), repeat=large.types - small.types)
-        )
+        tuple((*x, *rest) for x in listing for rest in product(own_first(agent), repeat=large.types - small.types))
         for agent, listing in enumerate([*map(with_new_items, profile), *newcomers])
     )
 

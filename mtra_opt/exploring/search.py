@@ -45,16 +45,19 @@ class Search(Displayable):
     def explanation(self) -> str:
         if self._answer:
             return f"Found a counterexample. {self._answer.explanation()}"
-        outside = f" The mechanism does not apply to {self.not_applicable:,} of them." * bool(
-            self.not_applicable
-        )
+        outside = f" The mechanism does not apply to {self.not_applicable:,} of them." * bool(self.not_applicable)
         if self.exhausted:
             return (
                 f"None found, and the space was exhausted: in no profile of {self.space}, is it so that "
-                f"{self.question}. {counted(self.examined, 'representative')} were examined.{outside}"
+                ""
+                ""
+                ""
+                f"{self.question}. {counted(self.examined, 'representative')} were "
+                f"examined.{outside}"
             )
         return (
-            f"None found, but the space was NOT exhausted, so there may be one: {counted(self.examined, 'profile')} "
+            "None found, but the space was NOT exhausted, so there may be one: "
+            f"{counted(self.examined, 'profile')} "
             f"examined, {self.unknown:,} of them undecided.{outside}"
         )
 
@@ -70,12 +73,7 @@ class Search(Displayable):
     def to_dict(self) -> Json:
         fields = {key: value for key, value in vars(self).items() if key != "_answer"}
         instance = self.instance and self.instance.to_dict()
-        return {
-            "format_version": FORMAT_VERSION,
-            **fields,
-            "instance": instance,
-            "explanation": self.explanation,
-        }
+        return {"format_version": FORMAT_VERSION, **fields, "instance": instance, "explanation": self.explanation}
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
         return [*(self.instance.blocks(most) if self.instance else ()), self.explanation]

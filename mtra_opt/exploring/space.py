@@ -53,9 +53,7 @@ class Space:
         if self.agents < 1 or not 1 <= self.types <= MAX_TYPES:
             raise InputError(f"a space needs at least 1 agent, and from 1 to {MAX_TYPES} types")
         if self.agents > 64 or self.agents**self.types > MAX_BUNDLES:
-            raise InputError(
-                f"a space may have at most 64 agents and {MAX_BUNDLES:,} bundles; {self} has more"
-            )
+            raise InputError(f"a space may have at most 64 agents and {MAX_BUNDLES:,} bundles; {self} has more")
 
     def __str__(self) -> str:
         return f"{counted(self.agents, 'agent')} × {counted(self.types, 'type')}, {self.domain}"
@@ -88,9 +86,7 @@ class Space:
             bundles = list(product(range(self.agents), repeat=self.types))
             return tuple(rng.sample(bundles, len(bundles)))
         sizes = [self.agents] * self.types
-        return rankings.listing_of(
-            rankings.random_tree(rng, sizes, range(self.types), self.domain == "lp-tree")
-        )
+        return rankings.listing_of(rankings.random_tree(rng, sizes, range(self.types), self.domain == "lp-tree"))
 
     def random_profile(self, rng: random.Random) -> Profile:
         return tuple(self.random_listing(rng) for _ in range(self.agents))
@@ -106,10 +102,7 @@ class Space:
         for width in (self.agents**depth for depth in reversed(range(self.types))):
             for k in range(0, len(listing) - width, width):
                 yield (
-                    listing[:k]
-                    + listing[k + width : k + 2 * width]
-                    + listing[k : k + width]
-                    + listing[k + 2 * width :]
+                    listing[:k] + listing[k + width : k + 2 * width] + listing[k : k + width] + listing[k + 2 * width :]
                 )
 
     def preference(self, listing: Listing) -> Preference:

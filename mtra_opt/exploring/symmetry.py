@@ -30,9 +30,7 @@ Batch = tuple[tuple[int, ...], int]
 
 def _renamings(space: Space, neutral: bool) -> int:
     return (
-        math.factorial(space.agents) ** space.types * math.factorial(space.types)
-        if neutral and space.agents > 1
-        else 1
+        math.factorial(space.agents) ** space.types * math.factorial(space.types) if neutral and space.agents > 1 else 1
     )
 
 
@@ -51,13 +49,17 @@ class Classes:
     def __init__(self, space: Space, anonymous: bool, neutral: bool) -> None:
         if estimated_classes(space, anonymous, neutral) is None:
             raise InputError(
-                f"the space ({space}) has {large_count(space.preference_count**space.agents)} profiles, too many to count; "
-                f"the limits are {MAX_PREFERENCES:,} preferences and {MAX_CLASSES:,} classes. `mtra search` samples it"
+                f"the space ({space}) has {large_count(space.preference_count**space.agents)} profiles, too "
+                ""
+                ""
+                "many to count; "
+                f"the limits are {MAX_PREFERENCES:,} preferences and {MAX_CLASSES:,} classes. `mtra search` "
+                ""
+                ""
+                "samples it"
             )
         self.space, self._anonymous, self.listings = space, anonymous, space.listings()
-        self.images = (
-            self._images() if _renamings(space, neutral) > 1 else np.arange(len(self.listings))[None, :]
-        )
+        self.images = self._images() if _renamings(space, neutral) > 1 else np.arange(len(self.listings))[None, :]
 
     def _images(self) -> Any:
         """For each renaming of items and types, the position of each preference's image."""
@@ -96,7 +98,7 @@ class Classes:
         """The batch's representatives, each with the number of labelled profiles that it stands for."""
         for profile, fixed in self._extensions(batch[0], batch[1], batch[1] + _BATCH):
             orders = math.factorial(len(profile)) // math.prod(map(math.factorial, Counter(profile).values()))
-            yield profile, len(self.images) // fixed * (orders if self._anonymous else 1)
+            yield (profile, len(self.images) // fixed * (orders if self._anonymous else 1))
 
     def profile(self, positions: tuple[int, ...]) -> Profile:
         return tuple(self.listings[position] for position in positions)

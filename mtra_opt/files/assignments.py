@@ -38,9 +38,7 @@ def parse_assignment(document: Any, instance: Instance, place: str = "") -> Assi
         samples = values.whole(values.member(document["estimate"], "samples", at), at)
         assignment.origin.estimate = {"samples": samples, "seed": str(document["estimate"].get("seed", ""))}
     at = within(place, "notes")
-    assignment.origin.notes = [
-        values.name(note, at) for note in values.sequence(document.get("notes", []), at)
-    ]
+    assignment.origin.notes = [values.name(note, at) for note in values.sequence(document.get("notes", []), at)]
     return assignment
 
 
@@ -101,7 +99,7 @@ def parse_shares(entries: Any, instance: Instance, place: str) -> Part:
 
 def _by_agent(value: Any, instance: Instance, place: str) -> Iterable[tuple[int, Any, str]]:
     for name, entry in values.named(value, "agent", place).items():
-        yield values.lookup(name, instance.agent_numbers, "agent", place), entry, f"{place}.{name}"
+        yield (values.lookup(name, instance.agent_numbers, "agent", place), entry, f"{place}.{name}")
 
 
 def _marginals(value: Any, instance: Instance, place: str) -> list[Part]:
@@ -111,9 +109,7 @@ def _marginals(value: Any, instance: Instance, place: str) -> list[Part]:
         for type_name, shares in values.named(by_type, "type", at).items():
             t, here = values.type_number(type_name, market, at), f"{at}.{type_name}"
             for item, share in values.named(shares, "item", here).items():
-                parts[t][agent][values.item_number(item, market, t, here),] = read_share(
-                    share, f"{here}.{item}"
-                )
+                parts[t][agent][values.item_number(item, market, t, here),] = read_share(share, f"{here}.{item}")
     return parts
 
 
@@ -141,10 +137,7 @@ def _packed(value: Any, instance: Instance, place: str) -> tuple[list[Part], int
         for agent, flat, here in _by_agent(values.member(part, "rows", at), instance, f"{at}.rows"):
             flat = values.sequence(flat, here)
             try:
-                held, weights = (
-                    map(bundle_at.__getitem__, flat[::2]),
-                    map(numerator_at.__getitem__, flat[1::2]),
-                )
+                held, weights = (map(bundle_at.__getitem__, flat[::2]), map(numerator_at.__getitem__, flat[1::2]))
                 rows[agent] = dict(zip(held, weights, strict=True))
             except (KeyError, TypeError, ValueError):
                 raise InputError("expected pairs of positions in 'bundles' and 'numerators'", here) from None
@@ -210,6 +203,4 @@ def _size_of(error: int, denominator: int) -> str:
     size = abs(error)
     plain = size < denominator * 10**9 and size * 10**300 > denominator
     text = f" (off by {size / denominator:.3g})" if plain else f" (off by {readable(size, denominator)})"
-    return text + (
-        "; if the shares are rounded, --rationalize repairs them" if size * 20 <= denominator else ""
-    )
+    return text + ("; if the shares are rounded, --rationalize repairs them" if size * 20 <= denominator else "")

@@ -68,7 +68,7 @@ def _likely_reading(data: bytes, start: int) -> str:
     """Short texts fit several code pages equally well, so the detector only suggests."""
     from charset_normalizer import from_bytes
 
-    sample, word = data[max(0, start - 5000) : start + 5000], data[max(0, start - 12) : start + 12]
+    sample, word = (data[max(0, start - 5000) : start + 5000], data[max(0, start - 12) : start + 12])
     matches = [name for match in from_bytes(sample) for name in match.could_be_from_charset]
     names = sorted(matches[:20], key=lambda name: name != "cp1252")[:1] or ["cp1252"]
     return f" (as {names[0]} it reads {word.decode(names[0], 'replace')!r})"

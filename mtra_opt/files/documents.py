@@ -35,7 +35,5 @@ def _parsed(path: PathLike) -> Any:
 
         return parse_yaml(read_text(path, limit=MAX_TABLE_BYTES))
     if suffix in (".csv", ".tsv", ".xlsx", ".soc", ".soi", ".toc", ".toi"):
-        raise InputError(
-            "expected JSON or YAML here; `mtra import` builds an instance from tables and PrefLib files"
-        )
+        raise InputError("expected JSON or YAML here; `mtra import` builds an instance from tables and PrefLib files")
     return parse_json(read_text(path))

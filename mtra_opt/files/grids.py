@@ -54,9 +54,7 @@ def decimal(text: str, place: str, thousands_possible: bool = True) -> Any:
     """A number with a decimal point or a decimal comma."""
     text = text.replace("\u2212", "-")
     if thousands_possible and re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
-        raise InputError(
-            f"{quoted(text)} could have a decimal comma or a thousands separator; write it without", place
-        )
+        raise InputError(f"{quoted(text)} could have a decimal comma or a thousands separator; write it without", place)
     return values.rational(text.replace(",", ".") if text.count(",") == 1 else text, place)
 
 
@@ -64,9 +62,7 @@ def read_lines(path: PathLike, encoding: str | None = None, sheet: str | None = 
     """The rows that are not empty, without the columns that are empty throughout."""
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0") or Path(path).suffix.lower() == ".ods":
-        raise InputError(
-            "this is an .ods, an old .xls or a protected workbook; save it as plain .xlsx or as CSV"
-        )
+        raise InputError("this is an .ods, an old .xls or a protected workbook; save it as plain .xlsx or as CSV")
     if data.startswith(b"PK\x03\x04") or Path(path).suffix.lower() in (".xlsx", ".xlsm"):
         from mtra_opt.files.workbooks import workbook_rows
 
@@ -101,18 +97,14 @@ def _delimited_rows(text: str) -> Iterator[Line]:
     delimiter = declared[1] if declared else _delimiter(body[:100_000])
     # A space after a closing quote is harmless, but strict reading, which catches a lost quote, would refuse it.
     body = re.sub(rf'(?<=[^"{re.escape(delimiter)}\n])" +(?={re.escape(delimiter)}|\r|\n|$)', '"', body)
-    reader = csv.reader(
-        io.StringIO(body, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO(body, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 1
     try:
         for row in reader:
             yield number, row
             number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(
-            f"this is not valid CSV ({error}); check the quotation marks", f"row {number}"
-        ) from None
+        raise InputError(f"this is not valid CSV ({error}); check the quotation marks", f"row {number}") from None
 
 
 def _delimiter(sample: str) -> str:
@@ -122,17 +114,11 @@ def _delimiter(sample: str) -> str:
         rows: Iterable[list[str]] = []
         with suppress(csv.Error):
             rows = list(
-                islice(
-                    csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True),
-                    200,
-                )
+                islice(csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True), 200)
             )
         widths = [len(row) for row in rows if any(cell.strip() for cell in row)]
         usual = max((width for width in widths if width > 1), key=Counter(widths).__getitem__, default=0)
-        return (
-            sum(width > 1 for width in widths) + widths.count(usual) / (len(widths) + 1),
-            delimiter != ",",
-        )
+        return (sum(width > 1 for width in widths) + widths.count(usual) / (len(widths) + 1), delimiter != ",")
 
     best = max(map(fit, _DELIMITERS))
     candidates = "".join(delimiter for delimiter in _DELIMITERS if fit(delimiter) == best)
@@ -169,7 +155,5 @@ def with_header(lines: Sequence[Line], known: re.Pattern[str]) -> Grid:
     kept = [index for index, name in enumerate(header) if name or any(row[index] for _, row in rows)]
     title = " ".join(cell for _, row in lines[:at] for cell in row if cell)
     return Grid(
-        title,
-        [header[index] for index in kept],
-        [(number, [row[index] for index in kept]) for number, row in rows],
+        title, [header[index] for index in kept], [(number, [row[index] for index in kept]) for number, row in rows]
     )

@@ -56,9 +56,7 @@ def _supplies(value: Any, place: str) -> dict[str, int]:
     supplies: dict[str, int] = {}
     for key, given in value.items() if isinstance(value, Mapping) else ((key, 1) for key in value):
         if (item := values.name(key, place)) in supplies:
-            raise InputError(
-                f"the item {quoted(item)} is repeated; for two copies, give it a supply of 2", place
-            )
+            raise InputError(f"the item {quoted(item)} is repeated; for two copies, give it a supply of 2", place)
         supplies[item] = values.whole(given, f"{place}.{item}")
         if not 1 <= supplies[item] <= MAX_SUPPLY:
             cause = f"a supply is a whole number from 1 to {MAX_SUPPLY:,}, not {quoted(given)}"
@@ -68,6 +66,4 @@ def _supplies(value: Any, place: str) -> dict[str, int]:
 
 def _filling(value: Any, place: str) -> Filling:
     note = values.name(values.member(value, "note", place), place)
-    return Filling(
-        note, tuple(values.name(a, place) for a in values.sequence(value.get("agents", []), place))
-    )
+    return Filling(note, tuple(values.name(a, place) for a in values.sequence(value.get("agents", []), place)))

@@ -33,9 +33,7 @@ def _chain(value: Any, place: str) -> Sequence[Any]:
     return value.split(">") if isinstance(value, str) else values.sequence(value, place)
 
 
-def _check_complete(
-    found: Sequence[int], wanted: Sequence[int], label: Callable[[int], str], place: str
-) -> None:
+def _check_complete(found: Sequence[int], wanted: Sequence[int], label: Callable[[int], str], place: str) -> None:
     present = set(found)
     if len(present) < len(found):
         again = next(number for number, count in Counter(found).items() if count > 1)
@@ -61,13 +59,9 @@ def _order(value: Any, market: Market, t: int, place: str) -> tuple[int, ...]:
 def _ranking(value: Any, market: Market, place: str) -> Preference:
     bundles = _chain(value, place)
     if market.bundle_count > min(MAX_LISTED_BUNDLES, 1000 + 10 * len(bundles)):
-        cause = (
-            f"it lists {len(bundles):,} of {large_count(market.bundle_count)} bundles and must be complete"
-        )
+        cause = f"it lists {len(bundles):,} of {large_count(market.bundle_count)} bundles and must be complete"
         limit = f" (at most {MAX_LISTED_BUNDLES:,})" if market.bundle_count > MAX_LISTED_BUNDLES else ""
-        raise InputError(
-            f"{cause}{limit}; 'importance' with 'orders' is a shorter way to rank them all", place
-        )
+        raise InputError(f"{cause}{limit}; 'importance' with 'orders' is a shorter way to rank them all", place)
     codes = None
     if set(map(type, bundles)) <= {list, tuple}:
         with suppress(KeyError, TypeError):
@@ -81,15 +75,13 @@ def _ranking(value: Any, market: Market, place: str) -> Preference:
 def _lexicographic(value: Any, market: Market, place: str) -> Lexicographic:
     every_type = range(len(market.types))
     at = f"{place}.importance"
-    names = market.types if len(market.types) == 1 and "importance" not in value else None
-    names = names or _chain(values.member(value, "importance", place), at)
+    implied = len(market.types) == 1 and "importance" not in value
+    names = market.types if implied else _chain(values.member(value, "importance", place), at)
     importance = tuple(values.type_number(type_name, market, at) for type_name in names)
     _check_complete(importance, every_type, market.types.__getitem__, at)
     at = f"{place}.orders"
     given = values.named(values.member(value, "orders", place), "type", at)
-    _check_complete(
-        [values.type_number(key, market, at) for key in given], every_type, market.types.__getitem__, at
-    )
+    _check_complete([values.type_number(key, market, at) for key in given], every_type, market.types.__getitem__, at)
     orders = tuple(_order(given[key], market, t, f"{at}.{key}") for t, key in enumerate(market.types))
     return Lexicographic(market, importance, orders)
 
@@ -103,9 +95,7 @@ def _node(value: Any, market: Market, above: frozenset[int], place: str) -> Node
     path = above | {t}
     branches = values.named(value.get("then") or {}, "item", f"{place}.then")
     then = {
-        values.item_number(item, market, t, f"{place}.then"): _node(
-            branch, market, path, f"{place}.then.{item}"
-        )
+        values.item_number(item, market, t, f"{place}.then"): _node(branch, market, path, f"{place}.then.{item}")
         for item, branch in branches.items()
     }
     otherwise = _node(value["else"], market, path, f"{place}.else") if "else" in value else None

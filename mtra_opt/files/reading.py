@@ -20,8 +20,10 @@ def read_assignment(instance: Instance, source: Source, *, rationalize: bool = F
     Shares are read exactly and must add up exactly. With `rationalize`, rounded shares are repaired,
     and the result's `notes` give the largest change.
     """
-    is_table = isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in TABLE_SUFFIXES
-    with opened_table(source, instance) if is_table else opened(source) as document:  # type: ignore[arg-type]
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in TABLE_SUFFIXES:
+        with opened_table(source, instance) as document:
+            return _from_document(document, instance, rationalize)
+    with opened(source) as document:
         return _from_document(document, instance, rationalize)
 
 

@@ -40,16 +40,12 @@ def repaired(part: Part, supply: Sequence[int]) -> tuple[Part, Any]:
     if any(abs(excess(*row)) > 2 * LARGEST_REPAIR + error * len(row[0]) for row in rows):
         return part, mpq(0)
     full = [item for item in items if item[0] and excess(*item) >= -error * len(item[0])]
-    simplest = {
-        share: _simplest(max(share - error, share / 2), share + error) for share in set(shares.values())
-    }
+    simplest = {share: _simplest(max(share - error, share / 2), share + error) for share in set(shares.values())}
     fixed: dict[Cell, Any] | None = {cell: simplest[share] for cell, share in shares.items()}
     if any(excess(cells, total, fixed or {}) for cells, total in rows + full):
         fixed = _corrected(shares, rows + full)
     if fixed is None:
-        raise InputError(
-            "--rationalize found no exact assignment with the same positive shares; give more digits"
-        )
+        raise InputError("--rationalize found no exact assignment with the same positive shares; give more digits")
     change = max(abs(fixed[cell] - share) for cell, share in shares.items())
     if change > LARGEST_REPAIR:
         cause = f"--rationalize would change a share by {readable(change)}, more than its limit of {LARGEST_REPAIR}"

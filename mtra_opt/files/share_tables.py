@@ -39,18 +39,14 @@ def _entries(grid: Grid, types: tuple[str, ...]) -> Iterator[Json]:
     # Our own files start with the agent, even if a type has the same name.
     agent = take(_AGENT, "agent") if grid.header[0] == "agent" else None
     items = [take(re.escape(key_of(name)), name) for name in types]
-    agent, share, bundle = take(_AGENT) if agent is None else agent, take(_SHARE), take("bundle")
+    agent, share, bundle = (take(_AGENT) if agent is None else agent, take(_SHARE), take("bundle"))
     if agent is None or (None in items and bundle is None):
         wanted = listed([quoted(name) for name in ("agent", *types, "share")], 30)
         raise InputError(
             f"the header must have the columns {wanted}; it has {listed(list(map(quoted, grid.header)), 30)}"
         )
     for k in free:
-        if (
-            re.fullmatch(f"{_AGENT}|{_SHARE}", key_of(grid.header[k]))
-            or grid.header[k] in types
-            or not grid.header[k]
-        ):
+        if re.fullmatch(f"{_AGENT}|{_SHARE}", key_of(grid.header[k])) or grid.header[k] in types or not grid.header[k]:
             raise InputError("this column is repeated, or has no header", grid.place(grid.rows[0][0], k))
     for number, cells in grid.rows:
         # A table with no shares, such as a draw, is a discrete assignment.
@@ -58,9 +54,5 @@ def _entries(grid: Grid, types: tuple[str, ...]) -> Iterator[Json]:
         amount = decimal(text.removesuffix("%").strip(), place, thousands_possible=False) / (
             100 if text.endswith("%") else 1
         )
-        names = (
-            cells[bundle]
-            if bundle is not None and None in items
-            else [cells[k] for k in items if k is not None]
-        )
+        names = cells[bundle] if bundle is not None and None in items else [cells[k] for k in items if k is not None]
         yield {"agent": cells[agent], "bundle": names, "share": amount}

@@ -31,13 +31,9 @@ def _pace(pieces: Any, place: str) -> Pace:
     for i, piece in enumerate(values.sequence(pieces, place)):
         at = f"{place}[{i}]"
         values.only_keys(piece, ("until", "speed"), at)
-        until, speed = (
-            values.rational(values.member(piece, key, at), f"{at}.{key}") for key in ("until", "speed")
-        )
+        until, speed = (values.rational(values.member(piece, key, at), f"{at}.{key}") for key in ("until", "speed"))
         if not start < until <= 1:
-            raise InputError(
-                f"'until' must be after {readable(start)} and at most 1, not {readable(until)}", at
-            )
+            raise InputError(f"'until' must be after {readable(start)} and at most 1, not {readable(until)}", at)
         if speed < 0:
             raise InputError(f"a speed cannot be negative, but this is {readable(speed)}", at)
         pace.append((until, speed))

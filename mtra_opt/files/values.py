@@ -131,9 +131,7 @@ def rational(value: Any, place: str) -> Any:
         if max(abs(shift), len(whole_part + decimals)) > MAX_DIGITS:
             raise too_long
         return mpz(sign.strip("+") + whole_part + decimals, 10) * mpq(10) ** shift
-    raise InputError(
-        f"expected a fraction such as 1/3 or a decimal such as 0.25, found {quoted(value)}", place
-    )
+    raise InputError(f"expected a fraction such as 1/3 or a decimal such as 0.25, found {quoted(value)}", place)
 
 
 def whole(value: Any, place: str) -> int:

@@ -26,17 +26,13 @@ def workbook_rows(data: bytes, sheet: str | None) -> Iterator[tuple[int, list[st
         raise
     except Exception as error:
         # A damaged archive or sheet can fail anywhere in zipfile, the XML parser or openpyxl.
-        raise InputError(
-            f"this is not a readable xlsx workbook ({type(error).__name__}: {error})"[:300]
-        ) from None
+        raise InputError(f"this is not a readable xlsx workbook ({type(error).__name__}: {error})"[:300]) from None
 
 
 def _rows(data: bytes, name: str | None) -> Iterator[tuple[int, list[str]]]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"unpacked, the workbook is larger than the limit of {_MAX_UNPACKED_BYTES // 2**20} MiB"
-            )
+            raise InputError(f"unpacked, the workbook is larger than the limit of {_MAX_UNPACKED_BYTES // 2**20} MiB")
     # Only the second view can tell an empty cell from a formula that was never calculated.
     with (
         closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as calculated,
@@ -46,9 +42,7 @@ def _rows(data: bytes, name: str | None) -> Iterator[tuple[int, list[str]]]:
         both = zip(_cells(calculated[title], False), _cells(typed[title], True), strict=False)
         for number, (cells, sources) in enumerate(both, 1):
             for column, (cell, source) in enumerate(zip(cells, sources, strict=False), 1):
-                if cell.data_type == "e" or (
-                    cell.value is None and source is not None and cell.data_type != "str"
-                ):
+                if cell.data_type == "e" or (cell.value is None and source is not None and cell.data_type != "str"):
                     cause = f"{quoted(source)} has no value; open the workbook, mend it and save it again"
                     raise InputError(cause, f"row {number}, column {column}")
             yield number, [_text(cell) for cell in cells]

@@ -43,21 +43,17 @@ def _build(events: Any) -> Any:
     count = 0
     for event in events:
         if getattr(event, "tag", None) not in _PLAIN_TAGS:
-            raise InputError(
-                f"the tag {quoted(event.tag)} is not allowed; quote the text", _place(event.start_mark)
-            )
+            raise InputError(f"the tag {quoted(event.tag)} is not allowed; quote the text", _place(event.start_mark))
         value, size, height, opening = None, 1, 0, event
         if isinstance(event, yaml.CollectionStartEvent):
             stack.append(_Open([], event, count))
         elif isinstance(event, yaml.CollectionEndEvent):
             done = stack.pop()
-            value, size, height, opening = _closed(done), count - done.start + 1, done.height, done.event
+            value, size, height, opening = (_closed(done), count - done.start + 1, done.height, done.event)
             count = done.start
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
-                raise InputError(
-                    f"the alias {quoted(event.anchor)} is not defined before it", _place(event.start_mark)
-                )
+                raise InputError(f"the alias {quoted(event.anchor)} is not defined before it", _place(event.start_mark))
             value, size, height = anchors[event.anchor]
         elif isinstance(event, yaml.ScalarEvent):
             value, size = event.value, 1 + len(event.value) // 8
@@ -68,13 +64,10 @@ def _build(events: Any) -> Any:
             stack[-1].height, count = max(stack[-1].height, height + 1), count + size
         if len(stack) - 1 + height > MAX_NESTING:
             raise InputError(
-                f"lists and mappings are nested deeper than the limit of {MAX_NESTING}",
-                _place(event.start_mark),
+                f"lists and mappings are nested deeper than the limit of {MAX_NESTING}", _place(event.start_mark)
             )
         if count > MAX_YAML_VALUES:
-            raise InputError(
-                f"with its aliases the file stands for more than the limit of {MAX_YAML_VALUES:,} values"
-            )
+            raise InputError(f"with its aliases the file stands for more than the limit of {MAX_YAML_VALUES:,} values")
     documents = [value for value, _ in stack[0].parts if value != ""]
     if len(documents) != 1:
         raise InputError("the file holds several YAML documents" if documents else "the file is empty")

@@ -49,22 +49,14 @@ class _Job:
                 if name not in [*types, *more]:
                     raise InputError(f"there is no type {quoted(name)}{suggestion(name, types)}", flag)
 
-    def stock(
-        self, name: str, mentioned: Sequence[str], ballots: Ballots
-    ) -> tuple[dict[str, int], dict[str, str]]:
+    def stock(self, name: str, mentioned: Sequence[str], ballots: Ballots) -> tuple[dict[str, int], dict[str, str]]:
         """The type's supplies, and the official spelling of each item that the ballots mention."""
         given = (
-            self.supply.get(name, 1)
-            if isinstance(self.supply, Mapping)
-            else 1
-            if self.supply is None
-            else self.supply
+            self.supply.get(name, 1) if isinstance(self.supply, Mapping) else 1 if self.supply is None else self.supply
         )
         if isinstance(given, int) or (isinstance(given, str) and is_number(given.strip())):
             spelling = (
-                {item: item for item in mentioned}
-                if ballots.complete
-                else spelt_as_in(mentioned, None, ballots.file)
+                {item: item for item in mentioned} if ballots.complete else spelt_as_in(mentioned, None, ballots.file)
             )
             return dict.fromkeys(mentioned, checked_supply(str(given).strip(), f"--supply {name}")), spelling
         table = read_supplies(given, name, self.reading)
@@ -76,8 +68,14 @@ class _Job:
         short = max(0, people - sum(supplies.values()))
         if short and (not self.nothing or NOTHING in supplies):
             raise InputError(
-                f"too little supply of {quoted(name)}: {people - short:,} for {people:,} people, {short:,} short. "
-                f"Raise it with --supply {name}=N, or let some go without: --nothing adds an item {NOTHING!r} that all rank last"
+                f"too little supply of {quoted(name)}: {people - short:,} for {people:,} people, {short:,} "
+                ""
+                ""
+                "short. "
+                f"Raise it with --supply {name}=N, or let some go without: --nothing adds an item "
+                ""
+                ""
+                f"{NOTHING!r} that all rank last"
             )
         return short
 
@@ -128,8 +126,7 @@ def _ballots(path: PathLike, reading: Reading, about: str, besides: Sequence[str
 
 def _respelt(ballots: Ballots, spelling: Mapping[str, str]) -> Ballots:
     orders = {
-        person: [[spelling[item] for item in group] for group in order]
-        for person, order in ballots.orders.items()
+        person: [[spelling[item] for item in group] for group in order] for person, order in ballots.orders.items()
     }
     for person, order in orders.items():
         if len({item for group in order for item in group}) < sum(map(len, order)):
@@ -143,16 +140,12 @@ def _respelt(ballots: Ballots, spelling: Mapping[str, str]) -> Ballots:
 
 def _check_size(entries: int) -> None:
     if entries > MAX_IMPORTED_ENTRIES:
-        raise InputError(
-            f"the complete preferences would have more than the limit of {MAX_IMPORTED_ENTRIES:,} entries"
-        )
+        raise InputError(f"the complete preferences would have more than the limit of {MAX_IMPORTED_ENTRIES:,} entries")
 
 
 def _nothing_added(name: str, short: int) -> list[Filling]:
     return [
-        Filling(
-            f"The item {NOTHING!r} was added to {name}, with supply {short:,}, and ranked last by everyone."
-        )
+        Filling(f"The item {NOTHING!r} was added to {name}, with supply {short:,}, and ranked last by everyone.")
     ] * bool(short)
 
 
@@ -161,13 +154,10 @@ def _from_types(
 ) -> tuple[Json, list[Filling]]:
     names = list(values.named(paths, "type", "--type"))
     job.check_names(names)
-    sources = dict(zip(names, map(os.fspath, paths.values()), strict=True))
+    sources = dict(zip(names, map(str, paths.values()), strict=True))
     files = [
         _ballots(
-            path,
-            job.reading_for(name),
-            name,
-            [other for other in names if other != name and sources[other] == path],
+            path, job.reading_for(name), name, [other for other in names if other != name and sources[other] == path]
         )
         for name, path in sources.items()
     ]
@@ -179,25 +169,17 @@ def _from_types(
     for name, ballots in zip(names, files, strict=False):
         types[name], spelling = job.stock(name, ballots.items, ballots)
         _check_size(len(people) * sum(map(len, types.values())))
-        orders[name], filled = completed(
-            _respelt(ballots, spelling), people, list(types[name]), name, job.rules
-        )
+        orders[name], filled = completed(_respelt(ballots, spelling), people, list(types[name]), name, job.rules)
         if short := job.shortfall(name, types[name], len(people)):
-            types[name][NOTHING], orders[name] = short, [[*order, NOTHING] for order in orders[name]]
-        fillings += [
-            *(Filling(f"In {name}: {note}") for note in ballots.notes),
-            *filled,
-            *_nothing_added(name, short),
-        ]
+            types[name][NOTHING], orders[name] = (short, [[*order, NOTHING] for order in orders[name]])
+        fillings += [*(Filling(f"In {name}: {note}") for note in ballots.notes), *filled, *_nothing_added(name, short)]
     if importance is None and len(names) > 1:
         raise InputError(
             f"say which type matters most: --importance {','.join(names)} for everyone, or --importance FILE"
         )
     if len(names) > 1:
         everyone = [f"Everyone was given the importance order {' > '.join(shared)}."] if shared else []
-        fillings += map(
-            Filling, everyone or [f"In the importance orders: {note}" for note in files[-1].notes]
-        )
+        fillings += map(Filling, everyone or [f"In the importance orders: {note}" for note in files[-1].notes])
     agents = {
         person: {
             "importance": shared or [name for (name,) in files[-1].orders[person]],
@@ -254,9 +236,7 @@ def _from_bundles(job: _Job, path: PathLike, names: list[str]) -> tuple[Json, li
     )
     if without:
         fillings.append(
-            Filling(
-                f"Bundles with {NOTHING!r} were put last, those with fewer of it first, in the listed order."
-            )
+            Filling(f"Bundles with {NOTHING!r} were put last, those with fewer of it first, in the listed order.")
         )
     agents = {
         person: {"ranking": [bundles[key] for key in order] + without}

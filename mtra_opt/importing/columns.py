@@ -17,7 +17,7 @@ _PERSON = [
     re.compile(r"(your )?e ?mail( address| adresse)?"),
     re.compile(rf"(({_WHO}) ?)?(id|number|no|nr)|matriculation number|matrikelnummer"),
 ]
-_NAME_PARTS = re.compile("(first|given) ?name|vorname"), re.compile("(last|family|sur) ?name|nachname")
+_NAME_PARTS = (re.compile("(first|given) ?name|vorname"), re.compile("(last|family|sur) ?name|nachname"))
 _ASIDE = re.compile(
     r"time ?stamp|zeitstempel|horodateur|marca temporal|(start|completion|end|submission|last modified) (time|date)"
     r"|(date |time )?submitted( at| on)?|comments?|remarks?|notes?|unnamed \d+|total|sum|average"
@@ -47,9 +47,7 @@ _CHOICE = [
 _NUMBER = re.compile(r"[+\-\u2212]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _BLANKS = {"", "-", "–", "—", "n/a", "na"}
 
-HEADER_WORD = re.compile(
-    "|".join([*(pattern.pattern for pattern in _PERSON), _ASIDE.pattern, rf".*{_CHOICE_WORD}.*"])
-)
+HEADER_WORD = re.compile("|".join([*(pattern.pattern for pattern in _PERSON), _ASIDE.pattern, rf".*{_CHOICE_WORD}.*"]))
 
 
 def choice_number(text: str) -> int | None:
@@ -74,9 +72,7 @@ def is_score(cell: str) -> bool:
     return is_number(cell) or choice_number(cell) is not None
 
 
-def people_and_rest(
-    grid: Grid, reading: Reading, repeats_allowed: bool = False
-) -> tuple[list[str], bool, list[int]]:
+def people_and_rest(grid: Grid, reading: Reading, repeats_allowed: bool = False) -> tuple[list[str], bool, list[int]]:
     """Each row's person, whether the table names them, and the columns that may hold preferences."""
     keys = list(map(key_of, grid.header))
     ignored = set(map(key_of, reading.ignore_columns))
@@ -109,11 +105,7 @@ def people_and_rest(
         people.append(values.name(name, grid.place(number, chosen[0])))
     again = [key for key, count in Counter(map(str.casefold, people)).items() if count > 1]
     if again and not repeats_allowed:
-        rows = [
-            str(number)
-            for (number, _), name in zip(grid.rows, people, strict=True)
-            if name.casefold() == again[0]
-        ]
+        rows = [str(number) for (number, _), name in zip(grid.rows, people, strict=True) if name.casefold() == again[0]]
         name = quoted(next(name for name in people if name.casefold() == again[0]))
         cause = f"{name} is repeated; keep one row, or tell people apart by another column with --id-column"
         raise InputError(cause, f"rows {listed(rows)}")
@@ -136,7 +128,8 @@ def _person_columns(
         return [keys.index(key_of(reading.id_column))]
     if reading.id_column is not None:
         raise InputError(
-            f"there is no column {quoted(reading.id_column)}; the header has {listed(list(map(quoted, grid.header)), 8)}"
+            f"there is no column {quoted(reading.id_column)}; the header has "
+            f"{listed(list(map(quoted, grid.header)), 8)}"
         )
     parts = [k for pattern in _NAME_PARTS for k in rest if pattern.fullmatch(keys[k])]
     filled = [k for k in identifying if any(grid.column(k))]
@@ -146,11 +139,14 @@ def _person_columns(
         raise InputError("no column holds names or preferences")
     first = rest[0]
     given = [cell for cell in grid.column(first) if not is_blank(cell)]
-    if not grid.header[first] or (
-        choice_number(grid.header[first]) is None and not all(map(is_score, given))
-    ):
+    if not grid.header[first] or (choice_number(grid.header[first]) is None and not all(map(is_score, given))):
         return [first]
     if choice_number(grid.header[first]) is None and not reading.by_position:
-        cause = f"no column of names was found: name it with --id-column, or number the rows with --by-position if {quoted(grid.header[first])} is an item"
+        cause = (
+            "no column of names was found: name it with --id-column, or number the rows with --by-position "
+            ""
+            "if "
+            f"{quoted(grid.header[first])} is an item"
+        )
         raise InputError(cause)
     return []

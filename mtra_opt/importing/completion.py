@@ -57,9 +57,7 @@ def completed(
     ] * bool(short)
 
 
-def _refuse_unresolved(
-    ballots: Ballots, items: Sequence[str], tied: Sequence[str], short: Sequence[str]
-) -> None:
+def _refuse_unresolved(ballots: Ballots, items: Sequence[str], tied: Sequence[str], short: Sequence[str]) -> None:
     def names(group: Sequence[str]) -> str:
         return listed([quoted(item.replace("\t", "+")) for item in group], 3)
 
@@ -68,13 +66,22 @@ def _refuse_unresolved(
         group = next(group for group in ballots.orders[tied[0]] if len(group) > 1)
         problems.append(
             f"{quoted(tied[0])} ties {names(group)} ({counted(len(tied), 'ballot')} with ties); "
+            ""
+            ""
+            ""
             "break ties with --ties listed or --ties random"
         )
     if short:
         ranked = {item for group in ballots.orders[short[0]] for item in group}
         problems.append(
             f"{quoted(short[0])} leaves {names([item for item in items if item not in ranked])} unranked "
-            f"({counted(len(short), 'incomplete ballot')}); put such items last with --unranked listed or --unranked random"
+            ""
+            ""
+            ""
+            f"({counted(len(short), 'incomplete ballot')}); put such items last with --unranked listed or "
+            ""
+            ""
+            "--unranked random"
         )
     if problems:
         raise InputError(". Also, ".join(problems), ballots.places.get([*tied, *short][0], ""), ballots.file)

@@ -17,9 +17,7 @@ _RANK_WORD = re.compile(r"\b(rank(s|ed|ing|ings)?|order|choices?)\b")
 _RATING_WORD = re.compile(r"\b(rate|ratings?|scores?|stars|points)\b")
 
 
-def table_ballots(
-    grid: Grid, file: str, reading: Reading, about: str = "", besides: Collection[str] = ()
-) -> Ballots:
+def table_ballots(grid: Grid, file: str, reading: Reading, about: str = "", besides: Collection[str] = ()) -> Ballots:
     """If the same file also serves the topics `besides`, only the columns that mention `about` are read."""
     people, named, columns = people_and_rest(grid, reading)
     if besides:
@@ -32,9 +30,7 @@ def table_ballots(
         raise InputError(
             "are the columns items? Then give --values ranks or --values ratings; otherwise call them 'choice 1', …"
         )
-    if choices and not (
-        items_by_header or len(choices) < sum(scored[k] for k in columns if k not in choices)
-    ):
+    if choices and not (items_by_header or len(choices) < sum(scored[k] for k in columns if k not in choices)):
         ballots = _from_choices(grid, file, people, choices, [k for k in columns if k not in choices])
     else:
         ballots = _from_scores(grid, file, people, columns, reading.values)
@@ -54,9 +50,7 @@ def _mentioning(grid: Grid, columns: Sequence[int], about: str, besides: Collect
     return own or list(columns)
 
 
-def _from_choices(
-    grid: Grid, file: str, people: list[str], choices: Mapping[int, int], others: list[int]
-) -> Ballots:
+def _from_choices(grid: Grid, file: str, people: list[str], choices: Mapping[int, int], others: list[int]) -> Ballots:
     for number, count in Counter(choices.values()).items():
         if count > 1:
             same = listed([quoted(grid.header[k]) for k in choices if choices[k] == number])
@@ -83,14 +77,10 @@ def _from_choices(
 
 
 def _passed_over(grid: Grid, columns: Sequence[int]) -> list[str]:
-    return [f"These columns were not read: {listed([quoted(grid.header[k]) for k in columns])}."] * bool(
-        columns
-    )
+    return [f"These columns were not read: {listed([quoted(grid.header[k]) for k in columns])}."] * bool(columns)
 
 
-def _from_scores(
-    grid: Grid, file: str, people: list[str], columns: list[int], meaning: str | None
-) -> Ballots:
+def _from_scores(grid: Grid, file: str, people: list[str], columns: list[int], meaning: str | None) -> Ballots:
     def is_text(k: int) -> bool:
         given = [cell for cell in grid.column(k) if not is_blank(cell)]
         return bool(given) and not any(re.search(r"^\W*\d", cell) or is_score(cell) for cell in given)
@@ -98,7 +88,10 @@ def _from_scores(
     texts = [k for k in columns if is_text(k)]
     if not (columns := [k for k in columns if k not in texts]) or len(texts) > len(columns):
         raise InputError(
-            "no preferences were found: expected columns such as 'first choice', or a column of numbers for each item; "
+            "no preferences were found: expected columns such as 'first choice', or a column of numbers "
+            ""
+            ""
+            "for each item; "
             f"the header has {listed(list(map(quoted, grid.header)), 8)}"
         )
     question, items = _item_names([grid.header[k] for k in columns])
@@ -110,20 +103,12 @@ def _from_scores(
         }
         for number, cells in grid.rows
     ]
-    worded = any(
-        not is_blank(cells[k]) and not is_number(cells[k]) for _, cells in grid.rows for k in columns
-    )
+    worded = any(not is_blank(cells[k]) and not is_number(cells[k]) for _, cells in grid.rows for k in columns)
     notes = _passed_over(grid, texts)
     if meaning is None:
-        meaning = (
-            "ranks" if worded else _ranks_or_ratings(scores, len(items), key_of(f"{grid.title} {question}"))
-        )
-        notes.append(
-            f"The numbers were read as {meaning}, so {'lower' if meaning == 'ranks' else 'higher'} is better."
-        )
-    orders = {
-        person: weak_order(row, meaning == "ratings") for person, row in zip(people, scores, strict=True)
-    }
+        meaning = "ranks" if worded else _ranks_or_ratings(scores, len(items), key_of(f"{grid.title} {question}"))
+        notes.append(f"The numbers were read as {meaning}, so {'lower' if meaning == 'ranks' else 'higher'} is better.")
+    orders = {person: weak_order(row, meaning == "ratings") for person, row in zip(people, scores, strict=True)}
     return Ballots(file, items, orders, notes=notes)
 
 
@@ -137,9 +122,7 @@ def _item_names(headers: list[str]) -> tuple[str, list[str]]:
         raise InputError(
             f"{listed(stray)} do not belong to the question {quoted(questions[0])}; leave them out with --ignore-column"
         )
-    items = [
-        values.name(name, "the header") for name in ([match[2] for match in matches] if shared else headers)
-    ]
+    items = [values.name(name, "the header") for name in ([match[2] for match in matches] if shared else headers)]
     for item, count in Counter(items).items():
         if count > 1:
             raise InputError(f"the item {quoted(item)} is repeated", "the header")
@@ -151,8 +134,7 @@ def _score(cell: str, place: str) -> Any:
         return decimal(cell, place)
     if (number := choice_number(cell)) is None:
         raise InputError(
-            f"expected a rank or a rating, found {quoted(cell)}; if this column is no item, use --ignore-column",
-            place,
+            f"expected a rank or a rating, found {quoted(cell)}; if this column is no item, use --ignore-column", place
         )
     return number
 
@@ -167,7 +149,7 @@ def weak_order(scores: Mapping[str, Any], higher_is_better: bool) -> WeakOrder:
 def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, wording: str) -> str:
     """A wrong guess would turn every preference upside down, so only clear cases are decided."""
     rows = [sorted(row.values()) for row in scores if row]
-    says_ranks, says_ratings = bool(_RANK_WORD.search(wording)), bool(_RATING_WORD.search(wording))
+    says_ranks, says_ratings = (bool(_RANK_WORD.search(wording)), bool(_RATING_WORD.search(wording)))
 
     def counts_from_one(row: list[Any]) -> bool:
         """As 1, 2, 3, or with ties as 1, 2, 2, 4."""
@@ -177,9 +159,7 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
         if row == list(range(len(row))):
             return False
         outside = row[0] < 1 or row[-1] > item_count or any((2 * score).denominator != 1 for score in row)
-        return outside or (
-            row[0] >= 2 and len(set(row)) < len(row) and sum(row) != len(row) * (len(row) + 1) // 2
-        )
+        return outside or (row[0] >= 2 and len(set(row)) < len(row) and sum(row) != len(row) * (len(row) + 1) // 2)
 
     strict = sum(row == list(range(1, len(row) + 1)) for row in rows)
     impossible = sum(map(is_no_ranking, rows))
@@ -188,7 +168,10 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
     if not says_ranks and (says_ratings or (5 * impossible >= len(rows) and 5 * strict < len(rows))):
         return "ratings"
     raise InputError(
-        "the numbers could be ranks (1 is best) or ratings (higher is better); say which with --values ranks or --values ratings"
+        "the numbers could be ranks (1 is best) or ratings (higher is better); say which with --values "
+        ""
+        ""
+        "ranks or --values ratings"
     )
 
 
@@ -204,15 +187,11 @@ def long_bundle_ballots(grid: Grid, file: str, reading: Reading) -> tuple[Ballot
         raise InputError("a row for each ranked bundle needs a column of names, and one for each type")
     scores: dict[str, dict[str, Any]] = defaultdict(dict)
     for person, (number, cells) in zip(people, grid.rows, strict=True):
-        bundle = "\t".join(
-            " ".join(values.name(cells[k], grid.place(number, k)).split("\t")) for k in columns
-        )
+        bundle = "\t".join(" ".join(values.name(cells[k], grid.place(number, k)).split("\t")) for k in columns)
         if bundle in scores[person]:
             raise InputError(f"{quoted(person)} lists this bundle twice", f"row {number}")
         scores[person][bundle] = _score(cells[scoring[0]], grid.place(number, scoring[0]))
-    ratings = (
-        reading.values or ("ratings" if keys[scoring[0]] in ("rating", "score") else "ranks")
-    ) == "ratings"
+    ratings = (reading.values or ("ratings" if keys[scoring[0]] in ("rating", "score") else "ranks")) == "ratings"
     items = list(dict.fromkeys(bundle for row in scores.values() for bundle in row))
     orders = {person: weak_order(row, ratings) for person, row in scores.items()}
     return Ballots(file, items, orders, complete=False), [grid.header[k] for k in columns]

@@ -24,9 +24,7 @@ def _order(given: Sequence[str], types: Sequence[str], place: str) -> list[str]:
         order.append(name if name in types else by_key[key_of(name)])
     missing = [name for name in types if name not in order]
     if len(set(order)) < len(order) or len(missing) > 1 or not order:
-        raise InputError(
-            f"an importance order lists each of {listed(list(map(quoted, types)), 24)} once", place
-        )
+        raise InputError(f"an importance order lists each of {listed(list(map(quoted, types)), 24)} once", place)
     # The one type that is left can only come last.
     return order + missing
 
@@ -53,15 +51,9 @@ def importance_ballots(path: PathLike, types: Sequence[str], reading: Reading) -
         keys = set(map(key_of, types))
 
         def split(cell: str) -> list[str]:
-            return (
-                [cell]
-                if cell in types
-                else [part.strip() for part in re.split("[>,;]", cell) if part.strip()]
-            )
+            return [cell] if cell in types else [part.strip() for part in re.split("[>,;]", cell) if part.strip()]
 
-        holding = [
-            k for k in columns if any(key_of(part) in keys for cell in grid.column(k) for part in split(cell))
-        ]
+        holding = [k for k in columns if any(key_of(part) in keys for cell in grid.column(k) for part in split(cell))]
         places = {person: f"row {number}" for person, (number, _) in zip(people, grid.rows, strict=True)}
         if holding:
             orders = {
@@ -79,9 +71,7 @@ def importance_ballots(path: PathLike, types: Sequence[str], reading: Reading) -
         for person, groups in ballots.orders.items():
             if any(len(group) > 1 for group in groups):
                 raise InputError(f"{quoted(person)} gives two types the same importance", places[person])
-            ballots.orders[person] = [
-                [name] for name in _order([name for (name,) in groups], types, places[person])
-            ]
+            ballots.orders[person] = [[name] for name in _order([name for (name,) in groups], types, places[person])]
         return ballots
 
 
@@ -92,7 +82,5 @@ def _in_order(grid: Grid, columns: list[int]) -> list[int]:
 
     positions = list(map(position, columns))
     if len(columns) > 1 and (0 in positions or len(set(positions)) < len(columns)):
-        raise InputError(
-            "head the columns of types 'first', 'second' and so on, so that their order is clear"
-        )
+        raise InputError("head the columns of types 'first', 'second' and so on, so that their order is clear")
     return sorted(columns, key=position)

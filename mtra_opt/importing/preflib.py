@@ -45,24 +45,18 @@ def preflib_ballots(path: PathLike, encoding: str | None) -> Ballots:
             stated[match[1].lower()] = int(match[2])
         elif line and not line.startswith("#"):
             if re.search(r"[0-9]\s+[0-9]", line) or not (match := _VOTE.fullmatch("".join(line.split()))):
-                raise InputError(
-                    f"expected a count and an order, as in '2: 1,{{2,3}},4', found {quoted(line)}", place
-                )
+                raise InputError(f"expected a count and an order, as in '2: 1,{{2,3}},4', found {quoted(line)}", place)
             votes.append((place, int(match[1]), match[2]))
     voters = sum(count for _, count, _ in votes)
     if not voters or not names:
-        raise InputError(
-            "expected lines '# ALTERNATIVE NAME 1: …' and then votes; this is not a current PrefLib file"
-        )
+        raise InputError("expected lines '# ALTERNATIVE NAME 1: …' and then votes; this is not a current PrefLib file")
     for what, found in (("voters", voters), ("alternatives", len(names))):
         if stated.get(what, found) != found:
             raise InputError(
                 f"the header promises {stated[what]:,} {what}, but there are {found:,}; is the file complete?"
             )
     if voters > MAX_AGENTS or voters * len(names) > MAX_IMPORTED_ENTRIES:
-        raise InputError(
-            f"the limits are {MAX_AGENTS:,} voters and {MAX_IMPORTED_ENTRIES:,} voters × alternatives"
-        )
+        raise InputError(f"the limits are {MAX_AGENTS:,} voters and {MAX_IMPORTED_ENTRIES:,} voters × alternatives")
     uses = Counter(names.values())
     names = {number: name if uses[name] == 1 else f"{name} ({number})" for number, name in names.items()}
 
@@ -88,9 +82,7 @@ def export_preflib(instance: Instance, path: PathLike, *, type: str | None = Non
     if type is not None and type not in market.types:
         raise InputError(f"there is no type {quoted(type)}{suggestion(type, market.types)}")
     if type is None and market.bundle_count * len(instance.agents) > MAX_IMPORTED_ENTRIES // 4:
-        raise InputError(
-            "the rankings of bundles are too long to list; export one type at a time with --type"
-        )
+        raise InputError("the rankings of bundles are too long to list; export one type at a time with --type")
     if type is None:
         names = ["+".join(market.names(bundle)) for bundle in market.bundles]
         orders = [[market.code_of[bundle] for bundle in p.ranking()] for p in instance.preferences]

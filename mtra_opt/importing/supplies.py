@@ -12,16 +12,12 @@ from mtra_opt.limits import MAX_SUPPLY
 from mtra_opt.storage import PathLike
 from mtra_opt.text import listed, quoted
 
-_SUPPLY = re.compile(
-    "supply|supplies|seats|capacity|places|copies|count|quantity|spaces|spots|slots|max|maximum"
-)
+_SUPPLY = re.compile("supply|supplies|seats|capacity|places|copies|count|quantity|spaces|spots|slots|max|maximum")
 
 
 def checked_supply(text: str, place: str) -> int:
     if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
-        raise InputError(
-            f"{quoted(text)} could have a decimal point or a thousands separator; write it without", place
-        )
+        raise InputError(f"{quoted(text)} could have a decimal point or a thousands separator; write it without", place)
     supply = decimal(text, place)
     if supply.denominator != 1 or not 1 <= supply <= MAX_SUPPLY:
         raise InputError(f"a supply is a whole number from 1 to {MAX_SUPPLY:,}, not {quoted(text)}", place)

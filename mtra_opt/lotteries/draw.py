@@ -51,9 +51,7 @@ class Draw(Displayable):
         }
 
     def to_csv(self) -> str:
-        return csv_text(
-            [("agent", *self.types), *((agent, *bundle) for agent, bundle in self.assignment.items())]
-        )
+        return csv_text([("agent", *self.types), *((agent, *bundle) for agent, bundle in self.assignment.items())])
 
     def save(self, path: PathLike) -> None:
         """Write CSV if the name ends in `.csv`, and otherwise JSON."""
@@ -64,21 +62,14 @@ class Draw(Displayable):
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
         rows = ((agent, *bundle) for agent, bundle in self.assignment.items())
-        return [
-            Table.cut(f"Draw with the seed “{self.seed}”", ("Agent", *self.types), rows, most),
-            *self.notes,
-        ]
+        return [Table.cut(f"Draw with the seed “{self.seed}”", ("Agent", *self.types), rows, most), *self.notes]
 
     def __repr__(self) -> str:
         return f"<Draw: seed {self.seed!r}>"
 
 
 def draw(
-    assignment: Assignment,
-    seed: str,
-    *,
-    lottery: Source | None = None,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    assignment: Assignment, seed: str, *, lottery: Source | None = None, time_limit: float | None = DEFAULT_TIME_LIMIT
 ) -> Draw:
     """Draw one allocation. The same assignment and seed give the same one on every machine.
 
@@ -87,9 +78,7 @@ def draw(
     """
     instance, stream = assignment.instance, _stream(seed)
     if assignment.is_estimate and not assignment.origin.handed_in:
-        raise NotApplicable(
-            "these shares are an estimate; `draw_random_priority` draws with the exact probabilities"
-        )
+        raise NotApplicable("these shares are an estimate; `draw_random_priority` draws with the exact probabilities")
     inquiry = Inquiry(assignment)
     evidence = None if lottery is None else _published(inquiry, lottery)
     if (evidence is None or evidence["kind"] != "lottery") and (factors := assignment.as_product):
@@ -98,9 +87,7 @@ def draw(
     ticket = stream.below(unit)
     for weight, bundles in weighted:
         if (ticket := ticket - weight) < 0:
-            return _result(
-                instance, bundles, seed, "published-lottery" if evidence else "lottery", assignment.notes
-            )
+            return _result(instance, bundles, seed, "published-lottery" if evidence else "lottery", assignment.notes)
     raise AssertionError("the weights of a checked lottery add up to its denominator")
 
 
@@ -120,12 +107,8 @@ def _stream(seed: str) -> HashStream:
     return HashStream(seed, "draw")
 
 
-def _result(
-    instance: Instance, bundles: Sequence[Bundle], seed: str, method: str, notes: Sequence[str]
-) -> Draw:
-    named = {
-        agent: tuple(instance.market.names(x)) for agent, x in zip(instance.agents, bundles, strict=True)
-    }
+def _result(instance: Instance, bundles: Sequence[Bundle], seed: str, method: str, notes: Sequence[str]) -> Draw:
+    named = {agent: tuple(instance.market.names(x)) for agent, x in zip(instance.agents, bundles, strict=True)}
     return Draw(named, instance.market.types, seed, method, (*notes, *instance.caveats()))
 
 
@@ -151,7 +134,10 @@ def _canonical(inquiry: Inquiry, seconds: float | None) -> Json:
             found = first_accepted(inquiry, "decomposable", proposals())
     except (Undecided, GaveUp) as error:
         raise Undecided(
-            f"no lottery to draw from was found: {error}. `mtra lottery --certificate FILE` searches faster; "
+            f"no lottery to draw from was found: {error}. `mtra lottery --certificate FILE` searches "
+            ""
+            ""
+            "faster; "
             f"publish that file and draw with --lottery FILE. {INSTEAD}"
         ) from None
     if found.verdict == "fails":
@@ -165,10 +151,7 @@ def _published(inquiry: Inquiry, source: Source) -> Json:
     with opened(source) as document:
         values.check_version(document)
         for claim in values.sequence(values.member(document, "claims", ""), "claims"):
-            if (values.member(claim, "property", "claims"), claim.get("verdict")) == (
-                "decomposable",
-                "holds",
-            ):
+            if (values.member(claim, "property", "claims"), claim.get("verdict")) == ("decomposable", "holds"):
                 try:
                     check_claim(inquiry, "decomposable", "holds", claim.get("evidence"))
                 except Rejected as error:

@@ -20,8 +20,12 @@ from mtra_opt.verifier.lottery import read_joint_lottery
 from mtra_opt.verifier.subject import Subject
 
 INSTEAD = (
-    "For indivisible items use LexiPS (-m lexips, for lexicographic preferences) or random priority (-m rp), "
-    "or look for a fair and efficient lottery with `mtra exists -p sd-efficient,sd-envy-free,decomposable`."
+    "For indivisible items use LexiPS (-m lexips, for lexicographic preferences) or random priority (-m "
+    ""
+    ""
+    "rp), "
+    "or look for a fair and efficient lottery with `mtra exists -p "
+    "sd-efficient,sd-envy-free,decomposable`."
 )
 
 # Sizes in (outcome, agent) entries.
@@ -37,10 +41,7 @@ class Outcome:
     assignment: Mapping[str, tuple[str, ...]]
 
     def to_dict(self) -> Json:
-        return {
-            "probability": exact(self.probability),
-            "assignment": {a: list(x) for a, x in self.assignment.items()},
-        }
+        return {"probability": exact(self.probability), "assignment": {a: list(x) for a, x in self.assignment.items()}}
 
 
 class Lottery(Displayable):
@@ -48,7 +49,7 @@ class Lottery(Displayable):
 
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
-        self._assignment, self._claim = certificate.assignment, certificate["decomposable"]
+        self._assignment, self._claim = (certificate.assignment, certificate["decomposable"])
         self._instance = self._assignment.instance
 
     @property
@@ -70,11 +71,10 @@ class Lottery(Displayable):
             raise NotApplicable("this is not a factored lottery")
         if type not in market.types:
             raise InputError(f"there is no type {quoted(type)}{suggestion(type, market.types)}")
-        rows, alone = [row[market.types.index(type)] for row in factors.weights], list(zip(market.items))
+        rows, alone = ([row[market.types.index(type)] for row in factors.weights], list(zip(market.items)))
         return (
             Outcome(
-                Fraction(w, factors.unit),
-                dict(zip(self._instance.agents, map(alone.__getitem__, items), strict=True)),
+                Fraction(w, factors.unit), dict(zip(self._instance.agents, map(alone.__getitem__, items), strict=True))
             )
             for w, items in birkhoff(rows, factors.unit)
         )
@@ -94,19 +94,13 @@ class Lottery(Displayable):
         weighted, unit = read_joint_lottery(Subject(self._assignment), self._claim.evidence)
         names, agents = self._instance.market.names, self._instance.agents
         return [
-            Outcome(
-                Fraction(weight, unit), {a: tuple(names(x)) for a, x in zip(agents, bundles, strict=True)}
-            )
+            Outcome(Fraction(weight, unit), {a: tuple(names(x)) for a, x in zip(agents, bundles, strict=True)})
             for weight, bundles in weighted
         ]
 
     def to_dict(self, expand: bool | None = None) -> Json:
         """`lottery` lists whole allocations. A factored one has `factors`, and `lottery` only if small or asked for."""
-        document: Json = {
-            "format_version": FORMAT_VERSION,
-            "verdict": self.verdict,
-            "explanation": self.explanation,
-        }
+        document: Json = {"format_version": FORMAT_VERSION, "verdict": self.verdict, "explanation": self.explanation}
         document |= {"reason": self._claim.reason, "notes": self.certificate.notes, "lottery": []}
         if self.verdict == "fails":
             document["evidence"] = self._claim.evidence
@@ -124,35 +118,22 @@ class Lottery(Displayable):
             factors[name], before, size = [], dict[str, tuple[str, ...]](), 0
             for outcome in self.factor(name):
                 changes = {agent: x[0] for agent, x in outcome.assignment.items() if before.get(agent) != x}
-                factors[name].append(
-                    {"probability": (text := exact(outcome.probability)), "changes": changes}
-                )
-                before, size = dict(outcome.assignment), size + len(changes) + len(text) // 20
+                factors[name].append({"probability": (text := exact(outcome.probability)), "changes": changes})
+                before, size = (dict(outcome.assignment), size + len(changes) + len(text) // 20)
                 if size > _LISTED_AT_MOST:
                     raise InputError("the lottery exists but is too long to list; `mtra draw` needs no list")
         count = math.prod(map(len, factors.values()))
-        wanted = (
-            count * n <= (_LISTED_AT_MOST if len(types) == 1 else _LISTED_UNASKED)
-            if expand is None
-            else expand
-        )
+        wanted = count * n <= (_LISTED_AT_MOST if len(types) == 1 else _LISTED_UNASKED) if expand is None else expand
         if wanted and count * n > _LISTED_AT_MOST:
-            raise InputError(
-                f"multiplied out, the lottery has {large_count(count)} allocations, too many to list"
-            )
-        return {
-            "lottery": [outcome.to_dict() for outcome in self.outcomes()] if wanted else None,
-            "factors": factors,
-        }
+            raise InputError(f"multiplied out, the lottery has {large_count(count)} allocations, too many to list")
+        return {"lottery": [outcome.to_dict() for outcome in self.outcomes()] if wanted else None, "factors": factors}
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS, expand: bool = False) -> list[Block]:
         if self.verdict == "fails":
             return [f"No lottery gives this assignment. {self.explanation}", INSTEAD, *self.certificate.notes]
         tables = []
         if self.is_factored and not expand:
-            tables = [
-                _table(f"Lottery for {name}", self.factor(name), most) for name in self._instance.market.types
-            ]
+            tables = [_table(f"Lottery for {name}", self.factor(name), most) for name in self._instance.market.types]
         elif self.verdict == "holds":
             tables = [_table("Lottery", self.outcomes(), most)]
         return [*tables, self.explanation, *self.certificate.notes]
@@ -169,9 +150,7 @@ def _together(parts: tuple[Outcome, ...]) -> Outcome:
 def _table(title: str, outcomes: Iterator[Outcome], most: int | None) -> Table:
     def line(outcome: Outcome) -> tuple[str, str]:
         gets = [f"{agent}: {' + '.join(bundle)}" for agent, bundle in outcome.assignment.items()]
-        return readable(outcome.probability), "; ".join(gets) if most is None or len(gets) <= 12 else listed(
-            gets, 8
-        )
+        return readable(outcome.probability), "; ".join(gets) if most is None or len(gets) <= 12 else listed(gets, 8)
 
     shown = None if most is None else min(most, _SHOWN_OUTCOMES)
     lines = map(line, islice(outcomes, None if shown is None else shown + 1))

@@ -56,10 +56,8 @@ class Rival:
 class Contest:
     """`menu` is the liar's true ranking. With `keeps_items` her report must be lexicographic."""
 
-    def __init__(
-        self, left: Sequence[Any], rivals: Sequence[Rival], menu: Sequence[Bundle], keeps_items: bool
-    ) -> None:
-        self.left, self.rivals, self.menu, self.keeps_items = list(map(mpq, left)), rivals, menu, keeps_items
+    def __init__(self, left: Sequence[Any], rivals: Sequence[Rival], menu: Sequence[Bundle], keeps_items: bool) -> None:
+        self.left, self.rivals, self.menu, self.keeps_items = (list(map(mpq, left)), rivals, menu, keeps_items)
         self._masks = [sum(1 << item for item in bundle) for bundle in menu]
         self._gone_at_start = sum(1 << item for item, amount in enumerate(left) if not amount)
         self._demand: dict[int, tuple[Counter[int], Counter[int]]] = {}
@@ -76,9 +74,7 @@ class Contest:
                 loyal.update(bundle if rival.loyal else ())
         return self._demand[gone]
 
-    def eat(
-        self, left: Sequence[Any], gone: int, now: Any, position: int | None
-    ) -> tuple[list[Any], int, Any]:
+    def eat(self, left: Sequence[Any], gone: int, now: Any, position: int | None) -> tuple[list[Any], int, Any]:
         """Go on until the liar's bundle closes or the time is up. With no position, she does not eat."""
         left = list(left)
         bundle, mask = ((), 0) if position is None else (self.menu[position], self._masks[position])
@@ -118,9 +114,7 @@ class Contest:
                 after, gone_after, later = self.eat(left, gone, now, position)
                 yield from self._plays(goal, [*play, (position, later - now)], after, gone_after, later)
 
-    def _optimism(
-        self, choices: Sequence[int], left: Sequence[Any], gone: int, time: Any
-    ) -> Callable[[int], Any]:
+    def _optimism(self, choices: Sequence[int], left: Sequence[Any], gone: int, time: Any) -> Callable[[int], Any]:
         """Every meal takes time and an item of each type, which she must share with its loyal eaters."""
         loyal = self._rivals_eat(gone)[1]
         steps, seen, totals = [(-1, 0)], 0, [0] * len(self.menu[0])
@@ -164,9 +158,7 @@ class Contest:
         while now < 1:
             kept = self._masks[play[-1][0]] & ~gone if play and self.keeps_items else 0
             in_order = (*wishes, *range(len(self.menu)))
-            position = next(
-                k for k in in_order if not self._masks[k] & gone and self._masks[k] & kept == kept
-            )
+            position = next(k for k in in_order if not self._masks[k] & gone and self._masks[k] & kept == kept)
             left, gone, later = self.eat(left, gone, now, position)
             play.append((position, later - now))
             now = later

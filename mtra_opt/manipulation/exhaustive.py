@@ -31,16 +31,12 @@ def _reports(target: Target) -> tuple[int, Iterator[Preference]]:
             return MAX_REPORTS + 1, iter(())
         # Reversed twice, so that the first reports differ at the top of the ranking, where it matters.
         worst_first = [market.code_of[bundle] for bundle in target.truth.ranking()][::-1]
-        return _factorial(len(worst_first)), (
-            from_codes(market, codes[::-1]) for codes in permutations(worst_first)
-        )
+        return _factorial(len(worst_first)), (from_codes(market, codes[::-1]) for codes in permutations(worst_first))
     types = len(market.types)
     count = math.prod(_factorial(len(items)) for items in market.items_of)
     count *= 1 if target.space == "item-orders" else _factorial(types)
     most = MAX_REPORTS if count <= MAX_REPORTS else _TRIED_BEYOND_THE_LIMIT
-    importances = (
-        [target.importance] if target.space == "item-orders" else islice(permutations(range(types)), most)
-    )
+    importances = [target.importance] if target.space == "item-orders" else islice(permutations(range(types)), most)
     orders = [
         [order[::-1] for order in islice(permutations(items[::-1]), most)]
         for items in target.truth.item_orders() or market.items_of
@@ -50,9 +46,7 @@ def _reports(target: Target) -> tuple[int, Iterator[Preference]]:
 
 def lies_by_trial(target: Target, run: Callable[[Instance], Assignment]) -> Iterator[Preference]:
     count, reports = _reports(target)
-    for tried, report in enumerate(
-        islice(reports, count if count <= MAX_REPORTS else _TRIED_BEYOND_THE_LIMIT)
-    ):
+    for tried, report in enumerate(islice(reports, count if count <= MAX_REPORTS else _TRIED_BEYOND_THE_LIMIT)):
         checkpoint()
         announce("Trying reports", tried, min(count, MAX_REPORTS))
         try:
@@ -62,6 +56,4 @@ def lies_by_trial(target: Target, run: Callable[[Instance], Assignment]) -> Iter
         if pays(target.agent, target.truthful, outcome, target.strong):
             yield report
     if count > MAX_REPORTS:
-        raise Undecided(
-            f"the space has more than the {MAX_REPORTS:,} reports that an exhaustive search may try"
-        )
+        raise Undecided(f"the space has more than the {MAX_REPORTS:,} reports that an exhaustive search may try")

@@ -71,9 +71,7 @@ def lies_to_lexips(target: Target, plays: Plays) -> Iterator[Lexicographic]:
     return extend([], [Block(mpq(0), mpq(1), mpq(1))], ahead=False)
 
 
-def _refined(
-    blocks: Sequence[Block], lying: Sequence[Any], honest: Sequence[Any]
-) -> tuple[list[Block], bool]:
+def _refined(blocks: Sequence[Block], lying: Sequence[Any], honest: Sequence[Any]) -> tuple[list[Block], bool]:
     """The blocks that later types still decide, and whether the lie is ahead anywhere so far."""
     following, gained = set(), False
     for lead, mine, theirs in blocks:

@@ -34,10 +34,7 @@ from mtra_opt.verifier.subject import Rejected
 
 Lies = Callable[[Target], Iterator[Preference]]
 
-_BY_MEALS: dict[str, Callable[[Target, Plays], Iterator[Preference]]] = {
-    "mps": lies_to_mps,
-    "lexips": lies_to_lexips,
-}
+_BY_MEALS: dict[str, Callable[[Target, Plays], Iterator[Preference]]] = {"mps": lies_to_mps, "lexips": lies_to_lexips}
 
 
 @dataclass(repr=False)
@@ -61,17 +58,13 @@ class Manipulation(Displayable):
         space, mechanism = SPACES[self.reports], self.truthful.mechanism
         if self.agent is not None:
             gain = (
-                "an outcome that the truthful one does not dominate"
-                if self.strong
-                else "a strictly dominating outcome"
+                "an outcome that the truthful one does not dominate" if self.strong else "a strictly dominating outcome"
             )
             return sentence(f"{who(self.agent)} can get {gain} from {mechanism} by misreporting.")
         if self.verdict == "unknown":
             return f"Not decided for reports of {space}: {self.reason}."
         whom = who(self.agents_examined[0]) if len(self.agents_examined) == 1 else "any agent"
-        finding = (
-            "The truth dominates every report" if self.strong else "No report strictly dominates the truth"
-        )
+        finding = "The truth dominates every report" if self.strong else "No report strictly dominates the truth"
         return f"{finding} for {whom} under {mechanism}. The whole space was covered exactly: {space}."
 
     def to_dict(self) -> Json:
@@ -105,8 +98,8 @@ class Manipulation(Displayable):
         methods = "Methods: " + "; ".join(f"{name}: {found}" for name, found in self.methods.items()) + "."
         if self.agent is None or self.misreported is None:
             return [self.explanation, *[methods] * bool(self.methods)]
-        instance, agent = self.truthful.instance, self.truthful.instance.agent_number(self.agent)
-        truth, lie = instance.preferences[agent], self.misreported.instance.preferences[agent]
+        instance, agent = (self.truthful.instance, self.truthful.instance.agent_number(self.agent))
+        truth, lie = (instance.preferences[agent], self.misreported.instance.preferences[agent])
         outcomes = (self.truthful, self.misreported)
         rows = [outcome.rows[agent].seen_by(truth) for outcome in outcomes]
         shown = None if most is None else most + 1
@@ -114,22 +107,13 @@ class Manipulation(Displayable):
         columns = []
         for row, outcome in zip(rows, outcomes, strict=True):
             weights = [row.weight(bundle) for bundle in bundles]
-            columns += [
-                [readable(w, outcome.denominator) for w in ws] for ws in (weights, accumulate(weights))
-            ]
+            columns += [[readable(w, outcome.denominator) for w in ws] for ws in (weights, accumulate(weights))]
         header = ("Bundle, truly best first", "Truthful", "so far", "Lying", "so far")
         lines = zip(map(instance.market.label, bundles), *columns, strict=True)
         stated = Table(
-            "Preferences",
-            ("", "Best first"),
-            [("True", describe(truth, 16)), ("Reported", describe(lie, 16))],
+            "Preferences", ("", "Best first"), [("True", describe(truth, 16)), ("Reported", describe(lie, 16))]
         )
-        return [
-            self.explanation,
-            stated,
-            Table.cut(f"Shares of {who(self.agent)}", header, lines, most),
-            methods,
-        ]
+        return [self.explanation, stated, Table.cut(f"Shares of {who(self.agent)}", header, lines, most), methods]
 
     def __repr__(self) -> str:
         return f"<Manipulation: {self.verdict}>"
@@ -168,9 +152,7 @@ def manipulate(
     for number in agents if space == "item-orders" else ():
         if not isinstance(instance.preferences[number], Lexicographic):
             name = quoted(instance.agents[number])
-            raise NotApplicable(
-                f"agent {name} has no importance order to keep: her preference is not lexicographic"
-            )
+            raise NotApplicable(f"agent {name} has no importance order to keep: her preference is not lexicographic")
     result = Manipulation("unknown", space, strong, run(instance), tuple(instance.agents[k] for k in agents))
     if result.truthful.is_estimate:
         result.reason = "the outcomes of this mechanism can only be estimated at this size"
@@ -184,11 +166,7 @@ def manipulate(
             methods = {
                 "milp": lambda t: by_meals(t, lambda contest, goal: contest.plays_by_model(engine, goal))
             } | methods
-    extra = (
-        {"speeds": speeds_document(instance, read_paces(instance, options))["speeds"]}
-        if speeds is not None
-        else {}
-    )
+    extra = {"speeds": speeds_document(instance, read_paces(instance, options))["speeds"]} if speeds is not None else {}
 
     def replayed(lies: Lies, number: int) -> tuple[Json, Assignment] | None:
         announce(f"Searching the reports of {who(instance.agents[number])}")
@@ -205,12 +183,8 @@ def manipulate(
                         result.methods[name], result.reason = "did not finish", str(lie)
                     elif lie:
                         result._claim, result.misreported = lie
-                        result.verdict, result.methods[name], result.reason = (
-                            "manipulable",
-                            "found a lie",
-                            None,
-                        )
-                        result.agent, result.report = instance.agents[number], lie[0]["evidence"]["report"]
+                        result.verdict, result.methods[name], result.reason = ("manipulable", "found a lie", None)
+                        result.agent, result.report = (instance.agents[number], lie[0]["evidence"]["report"])
                         return result
     result.verdict = "unknown" if result.reason else "none"
     return result

@@ -22,10 +22,7 @@ def lies_to_mps(target: Target, plays: Plays) -> Iterator[Preference]:
     if len(held) == 1:
         # She has all of her favourite bundle.
         return
-    if (
-        market.bundle_count * len(profile) > _MAX_LISTED
-        or market.bundle_count * len(market.items) > 50 * _MAX_LISTED
-    ):
+    if market.bundle_count * len(profile) > _MAX_LISTED or market.bundle_count * len(market.items) > 50 * _MAX_LISTED:
         raise Undecided(f"{large_count(market.bundle_count)} bundles are too many to search for misreports")
     ranks = [target.truth.rank(bundle) for bundle, _ in held]
     cums = [mpq(cum, target.truthful.denominator) for cum in accumulate(weight for _, weight in held)]
@@ -34,9 +31,7 @@ def lies_to_mps(target: Target, plays: Plays) -> Iterator[Preference]:
 
     menu = list(target.truth.ranking())
     others = [preference for agent, preference in enumerate(profile) if agent != target.agent]
-    rivals = [
-        Rival(list(preference.ranking()), preference.item_orders() is not None) for preference in others
-    ]
+    rivals = [Rival(list(preference.ranking()), preference.item_orders() is not None) for preference in others]
     contest = Contest(market.supply, rivals, menu, keeps_items=target.space != "linear")
     for play in plays(contest, Goal(() if target.strong else floors, ceilings)):
         meals = [menu[position] for position, _ in play]
@@ -45,7 +40,5 @@ def lies_to_mps(target: Target, plays: Plays) -> Iterator[Preference]:
             yield from_codes(market, eaten_first([codes[x] for x in meals], [codes[x] for x in menu]))
         else:
             # Under MPS a lexicographic agent eats her best item of each type, whatever her importance order.
-            orders = tuple(
-                eaten_first([x[t] for x in meals], [x[t] for x in menu]) for t in range(len(market.types))
-            )
+            orders = tuple(eaten_first([x[t] for x in meals], [x[t] for x in menu]) for t in range(len(market.types)))
             yield Lexicographic(market, target.importance, orders)

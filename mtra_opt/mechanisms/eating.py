@@ -50,9 +50,7 @@ def eating(instance: Instance, options: Options) -> Assignment:
 
 def _eaten_by(pace: Pace) -> Callable[[Any], Any]:
     ends = [until for until, _ in pace]
-    totals = list(
-        accumulate((until - start) * speed for start, (until, speed) in zip([0, *ends], pace, strict=False))
-    )
+    totals = list(accumulate((until - start) * speed for start, (until, speed) in zip([0, *ends], pace, strict=False)))
 
     def eaten(time: Any) -> Any:
         piece = bisect_left(ends, time)

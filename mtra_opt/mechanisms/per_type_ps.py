@@ -14,8 +14,14 @@ def per_type_ps(instance: Instance, options: Options) -> Assignment:
     for agent, preference in enumerate(instance.preferences):
         if (orders := preference.item_orders()) is None:
             raise NotApplicable(
-                f"per-type PS needs one order of each type's items, but the preference of agent "
-                f"{quoted(instance.agents[agent])} is not separable: her order depends on the rest of the bundle"
+                "per-type PS needs one order of each type's items, but the preference of agent "
+                ""
+                ""
+                ""
+                f"{quoted(instance.agents[agent])} is not separable: her order depends on the rest of the "
+                ""
+                ""
+                "bundle"
             )
         for order in orders:
             table.seat(agent, separate_picker([order], table.available))

@@ -80,9 +80,7 @@ def _imported(path: str) -> OwnMechanism:
     try:
         function: Any = reduce(getattr, attribute.split("."), importlib.import_module(module))
     except Exception as error:
-        raise InputError(
-            f"cannot import the mechanism {quoted(path)}: {type(error).__name__}: {error}"
-        ) from error
+        raise InputError(f"cannot import the mechanism {quoted(path)}: {type(error).__name__}: {error}") from error
     if not callable(function):
         raise InputError(f"the mechanism {quoted(path)} is not a function")
     return function

@@ -50,13 +50,11 @@ class Assignment(Displayable):
     def __init__(
         self, instance: Instance, rows: Sequence[Row], denominator: int, factors: Marginals | None = None
     ) -> None:
-        self.instance, self.rows, self.denominator, self.factors = instance, rows, denominator, factors
+        self.instance, self.rows, self.denominator, self.factors = (instance, rows, denominator, factors)
         self.origin = Origin()
 
     @classmethod
-    def listed(
-        cls, instance: Instance, weights: Sequence[Mapping[Bundle, int]], denominator: int
-    ) -> "Assignment":
+    def listed(cls, instance: Instance, weights: Sequence[Mapping[Bundle, int]], denominator: int) -> "Assignment":
         return cls(instance, list(map(ListedRow.sorting, instance.preferences, weights)), denominator)
 
     @classmethod
@@ -145,7 +143,7 @@ class Assignment(Displayable):
 
     def shares(self, agent: str) -> dict[tuple[str, ...], Fraction]:
         """The agent's positive shares, best bundle first."""
-        row, names = self.rows[self.instance.agent_number(agent)], self.instance.market.names
+        row, names = (self.rows[self.instance.agent_number(agent)], self.instance.market.names)
         _check_listable(row.size())
         return {tuple(names(bundle)): Fraction(weight, self.denominator) for bundle, weight in row.entries()}
 
@@ -154,9 +152,7 @@ class Assignment(Displayable):
         market, by_type = self.instance.market, self.by_type
         return {
             name: {market.items[item]: Fraction(weight, by_type.unit) for item, weight in marginal.items()}
-            for name, marginal in zip(
-                market.types, by_type.weights[self.instance.agent_number(agent)], strict=True
-            )
+            for name, marginal in zip(market.types, by_type.weights[self.instance.agent_number(agent)], strict=True)
         }
 
     def to_numpy(self, type: str | None = None) -> "NDArray[np.float64]":
@@ -189,9 +185,7 @@ class Assignment(Displayable):
         """Write CSV if the name ends in `.csv`, and otherwise JSON, in a compact form if it is large."""
         if Path(path).suffix.lower() == ".csv":
             if factored:
-                raise InputError(
-                    "CSV lists shares of bundles; write marginals to a .json file", file=str(path)
-                )
+                raise InputError("CSV lists shares of bundles; write marginals to a .json file", file=str(path))
             write_text(path, documents.as_csv(self))
         elif factored and not self.as_product:
             write_json(path, documents.factored(self))
@@ -214,9 +208,7 @@ class Assignment(Displayable):
     def table(self, most: int | None = MAX_SHOWN_ROWS, factored: bool = False) -> Table:
         title = f"Assignment by {self.mechanism}" if self.mechanism else "Assignment"
         if factored or (self.factors and self.size > (most or MAX_LISTED_SHARES)):
-            return Table.cut(
-                f"{title}, by type", ("Agent", "Type", "Item", "Share"), self._marginal_lines(), most
-            )
+            return Table.cut(f"{title}, by type", ("Agent", "Type", "Item", "Share"), self._marginal_lines(), most)
         return Table.cut(title, ("Agent", *self.instance.market.types, "Share"), self._lines(), most)
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:

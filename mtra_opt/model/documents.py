@@ -31,7 +31,8 @@ def _bytes_needed(count: int, denominator: int) -> int:
 def _entries(assignment: "Assignment") -> Iterator[tuple[str, list[str], str]]:
     too_many = InputError(
         f"the assignment's {large_count(assignment.size)} shares are too long to list; "
-        "--output FILE.json writes a compact form, and --factored gives per-type marginals"
+        "--output FILE.json writes a compact form, and --factored gives per-type "
+        "marginals"
     )
     if assignment.size > MAX_LISTED_SHARES:
         raise too_many
@@ -46,9 +47,7 @@ def _entries(assignment: "Assignment") -> Iterator[tuple[str, list[str], str]]:
 
 
 def listed(assignment: "Assignment") -> Json:
-    shares = [
-        {"agent": agent, "bundle": bundle, "share": share} for agent, bundle, share in _entries(assignment)
-    ]
+    shares = [{"agent": agent, "bundle": bundle, "share": share} for agent, bundle, share in _entries(assignment)]
     return _heading(assignment) | {"shares": shares}
 
 
@@ -94,10 +93,7 @@ def _packed(assignment: "Assignment", factors: "Marginals | None") -> Json:
         for entries in rows:
             flat: list[int] = []
             for bundle, weight in entries:
-                flat += (
-                    bundles.setdefault(bundle, len(bundles)),
-                    numerators.setdefault(weight, len(numerators)),
-                )
+                flat += (bundles.setdefault(bundle, len(bundles)), numerators.setdefault(weight, len(numerators)))
             flat_rows.append(flat)
         return {
             "bundles": list(map(market.names, bundles)),

@@ -92,17 +92,16 @@ class Instance(Displayable):
     def caveats(self) -> list[str]:
         return [f"Filled in: {filling}" for filling in self.filled_in]
 
-    def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
+    def item_table(self) -> Table:
         supplies = [
             (name, listed([item if n == 1 else f"{item} ×{n}" for item, n in items.items()], 12))
             for name, items in self.types.items()
         ]
+        return Table("Items", ("Type", "Items"), supplies)
+
+    def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
         rankings = ((name, describe(p)) for name, p in zip(self.agents, self.preferences, strict=True))
-        return [
-            Table("Items", ("Type", "Items"), supplies),
-            Table.cut("Preferences", ("Agent", "Best first"), rankings, most),
-            *self.caveats(),
-        ]
+        return [self.item_table(), Table.cut("Preferences", ("Agent", "Best first"), rankings, most), *self.caveats()]
 
     def __repr__(self) -> str:
         return f"<Instance: {counted(len(self.agents), 'agent')}, {counted(len(self.market.types), 'type')}>"

@@ -31,9 +31,7 @@ class Preference(ABC):
         """
 
     @abstractmethod
-    def bargains(
-        self, prices: Prices, held: Iterable[Bundle], below: int
-    ) -> Iterator[tuple[int, Bundle, Bundle]]:
+    def bargains(self, prices: Prices, held: Iterable[Bundle], below: int) -> Iterator[tuple[int, Bundle, Bundle]]:
         """`(gap, x, y)` for each held y whose cheapest better bundle x costs less than `below` more."""
 
     @abstractmethod

@@ -41,9 +41,7 @@ class Ranking(Preference):
 
         return pick
 
-    def bargains(
-        self, prices: Prices, held: Iterable[Bundle], below: int
-    ) -> Iterator[tuple[int, Bundle, Bundle]]:
+    def bargains(self, prices: Prices, held: Iterable[Bundle], below: int) -> Iterator[tuple[int, Bundle, Bundle]]:
         cost, bundles = prices.of_code, self.market.bundles
         scanned, cheapest = 0, self.codes[0]
         for rank in sorted(filter(None, map(self.rank, held))):

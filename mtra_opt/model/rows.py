@@ -108,9 +108,7 @@ class ProductRow(Row):
     def _weight_above(self, node: Node, item: int) -> int:
         held, position = self.held_at(node), node.position
         if node not in self._running:
-            self._running[node] = list(
-                accumulate(map(self.marginals[node.type].__getitem__, held), initial=0)
-            )
+            self._running[node] = list(accumulate(map(self.marginals[node.type].__getitem__, held), initial=0))
         return self._running[node][bisect_left(held, position[item], key=position.__getitem__)]
 
     def size(self) -> int:
@@ -144,7 +142,7 @@ class ProductRow(Row):
         return better + same
 
     def _worst_with(self, item: int) -> Bundle:
-        bundle, fixed = [item] * len(self.marginals), self.preference.market.type_of[item]
+        bundle, fixed = ([item] * len(self.marginals), self.preference.market.type_of[item])
         node: Node | None = self.preference.root
         while node:
             if node.type != fixed:

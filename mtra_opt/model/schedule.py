@@ -48,7 +48,7 @@ class Schedule(Displayable):
         sittings: Sequence[Sitting],
         ran_out: Sequence[tuple[int, int]],
     ) -> None:
-        self._instance, self._moments, self._denominator = instance, moments, denominator
+        self._instance, self._moments, self._denominator = (instance, moments, denominator)
         self._sittings, self._ran_out = sittings, ran_out
 
     @cached_property
@@ -93,9 +93,7 @@ class Schedule(Displayable):
                 }
                 for meal in self.meals
             ],
-            "exhaustions": [
-                {"time": text[id(e.time)], "type": e.type, "item": e.item} for e in self.exhaustions
-            ],
+            "exhaustions": [{"time": text[id(e.time)], "type": e.type, "item": e.item} for e in self.exhaustions],
         }
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:

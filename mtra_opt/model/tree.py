@@ -20,7 +20,7 @@ class Node:
         then: Mapping[int, "Node"] | None = None,
         otherwise: "Node | None" = None,
     ) -> None:
-        self.type, self.order, self.then, self.otherwise = type, order, then or {}, otherwise
+        self.type, self.order, self.then, self.otherwise = (type, order, then or {}, otherwise)
 
     @cached_property
     def position(self) -> dict[int, int]:
@@ -81,9 +81,7 @@ class Tree(Preference):
 
         return pick
 
-    def bargains(
-        self, prices: Prices, held: Iterable[Bundle], below: int
-    ) -> Iterator[tuple[int, Bundle, Bundle]]:
+    def bargains(self, prices: Prices, held: Iterable[Bundle], below: int) -> Iterator[tuple[int, Bundle, Bundle]]:
         # A better bundle follows y down to some node, takes a better item there, and is free after that.
         price, cheapest = prices.of_item, prices.cheapest
         cheapest_before: dict[Node, list[int]] = {}

@@ -17,7 +17,7 @@ def uncapped_lexips(effort: Effort) -> Finding:
         left = list(map(Fraction, market.supply))
         for phase in range(len(market.types)):
             for t, name in enumerate(market.types):
-                orders, time = [p.orders[t] for p in profile if p.importance[phase] == t], Fraction(0)
+                orders, time = ([p.orders[t] for p in profile if p.importance[phase] == t], Fraction(0))
                 while orders and time < 1:
                     eaters = Counter(next(item for item in order if left[item]) for order in orders)
                     step = min(left[item] / count for item, count in eaters.items())
@@ -31,9 +31,7 @@ def uncapped_lexips(effort: Effort) -> Finding:
         return None
 
     return effort.check(
-        test,
-        [Space(2, 2, "lexicographic"), Space(3, 2, "lexicographic")],
-        [(Space(4, 2, "lexicographic"), 200)],
+        test, [Space(2, 2, "lexicographic"), Space(3, 2, "lexicographic")], [(Space(4, 2, "lexicographic"), 200)]
     )
 
 
@@ -61,13 +59,8 @@ def mps_dropping_by_ratio(effort: Effort) -> Finding:
 
 def lexips_with_supplies(effort: Effort) -> Finding:
     orders = {"F": ["1F", "2F"], "B": ["1B", "2B"]}
-    agents = {
-        "1": {"importance": ["F", "B"], "orders": orders},
-        "2": {"importance": ["B", "F"], "orders": orders},
-    }
-    outcome = solve(
-        read_instance({"types": {"F": {"1F": 2, "2F": 1}, "B": orders["B"]}, "agents": agents}), "lexips"
-    )
+    agents = {"1": {"importance": ["F", "B"], "orders": orders}, "2": {"importance": ["B", "F"], "orders": orders}}
+    outcome = solve(read_instance({"types": {"F": {"1F": 2, "2F": 1}, "B": orders["B"]}, "agents": agents}), "lexips")
     if has(outcome, "sd-weak-envy-free"):
         return Finding("checked", "on 1 profile (sampled)")
     return refuted("beyond the paper's model: with two copies of 1F, LexiPS causes strict envy", outcome)

@@ -8,9 +8,7 @@ from mtra_opt.model.market import Bundle
 
 
 def profile(*rankings: str) -> Instance:
-    listings = tuple(
-        tuple(tuple(int(digit) - 1 for digit in word) for word in text.split()) for text in rankings
-    )
+    listings = tuple(tuple(tuple(int(digit) - 1 for digit in word) for word in text.split()) for text in rankings)
     return Space(len(listings), len(listings[0][0]), "linear").instance(listings)
 
 
@@ -29,9 +27,7 @@ def table(instance: Instance, *rows: str) -> Assignment:
 
 
 def word(instance: Instance, x: Bundle) -> str:
-    return "".join(
-        str(items.index(item) + 1) for items, item in zip(instance.market.items_of, x, strict=True)
-    )
+    return "".join(str(items.index(item) + 1) for items, item in zip(instance.market.items_of, x, strict=True))
 
 
 def profile_text(instance: Instance) -> str:
@@ -51,9 +47,7 @@ SEPARABLE = profile("11 12 21 22", "11 21 12 22")
 IMPOSSIBLE = profile("11 12 22 21", "12 21 11 22")
 IMPOSSIBLE_TREES = profile("11 12 22 21", "12 11 21 22")
 IDENTICAL = profile("11 12 21 22", "11 12 21 22")
-THREE_AGENTS = profile(
-    "11 12 13 21 22 23 31 32 33", "11 13 12 21 23 22 31 33 32", "12 22 32 13 23 33 11 21 31"
-)
+THREE_AGENTS = profile("11 12 13 21 22 23 31 32 33", "11 13 12 21 23 22 31 33 32", "12 22 32 13 23 33 11 21 31")
 LEXIPS_TRUTH = profile("111 112 121 122 211 212 221 222", "111 121 211 221 112 122 212 222")
 LEXIPS_LIE = profile("111 112 121 122 211 212 221 222", "111 121 112 122 211 221 212 222")
 MPS_TRUTH = profile("12 11 21 22", "11 21 22 12")

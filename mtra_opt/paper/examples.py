@@ -23,9 +23,7 @@ _EG_GC = ("11:0.4 22:0.6", "11:0.2 12:0.4 21:0.4")
 
 def dominates(better: Assignment, worse: Assignment) -> bool:
     pairs = zip(better.rows, worse.rows, strict=True)
-    return better != worse and not any(
-        shortfall(a, b, worse.denominator, better.denominator) for a, b in pairs
-    )
+    return better != worse and not any(shortfall(a, b, worse.denominator, better.denominator) for a, b in pairs)
 
 
 def _is_cycle(assignment: Assignment, *pairs: tuple[str, str]) -> bool:
@@ -36,10 +34,7 @@ def _is_cycle(assignment: Assignment, *pairs: tuple[str, str]) -> bool:
     tuples = written_tuples(instance, [(graph.edges[edge]["agents"][0], *edge) for edge in edges])
     try:
         check_claim(
-            Inquiry(assignment),
-            "no-generalized-cycle",
-            "fails",
-            {"kind": "generalized-cycle", "tuples": tuples},
+            Inquiry(assignment), "no-generalized-cycle", "fails", {"kind": "generalized-cycle", "tuples": tuples}
         )
     except Rejected:
         return False
@@ -85,7 +80,7 @@ def cycle_means_inefficient(effort: Effort) -> Finding:
 
 
 def lexips_example(effort: Effort) -> Finding:
-    outcome, quarters = solve(data.THREE_AGENTS, "lexips"), "11:1/4 13:1/4 21:1/4 23:1/4"
+    outcome, quarters = (solve(data.THREE_AGENTS, "lexips"), "11:1/4 13:1/4 21:1/4 23:1/4")
     facts: dict[str, object] = {
         "LexiPS gives P": outcome == table(data.THREE_AGENTS, quarters, quarters, "32:1"),
         "P is decomposable": has(outcome, "decomposable"),
@@ -95,14 +90,10 @@ def lexips_example(effort: Effort) -> Finding:
 
 def lexips_not_lexi_efficient(effort: Effort) -> Finding:
     outcome = solve(data.THREE_AGENTS, "lexips")
-    return reproduced(
-        outcome, {"the LexiPS outcome is not lexi-efficient": not has(outcome, "lexi-efficient")}
-    )
+    return reproduced(outcome, {"the LexiPS outcome is not lexi-efficient": not has(outcome, "lexi-efficient")})
 
 
-def _lie(
-    truthful: Assignment, lying: Assignment, agent: int, printed: tuple[Assignment, Assignment]
-) -> Finding:
+def _lie(truthful: Assignment, lying: Assignment, agent: int, printed: tuple[Assignment, Assignment]) -> Finding:
     found = manipulate(truthful.instance, truthful.mechanism or "", agent=str(agent + 1), time_limit=None)
     facts: dict[str, object] = {
         "the outcomes are P and P'": (truthful, lying) == printed,
@@ -113,10 +104,7 @@ def _lie(
 
 
 def lexips_lie(effort: Effort) -> Finding:
-    printed = (
-        table(data.LEXIPS_TRUTH, "112:1", "221:1"),
-        table(data.LEXIPS_LIE, "112:1/2 212:1/2", "121:1/2 221:1/2"),
-    )
+    printed = (table(data.LEXIPS_TRUTH, "112:1", "221:1"), table(data.LEXIPS_LIE, "112:1/2 212:1/2", "121:1/2 221:1/2"))
     return _lie(solve(data.LEXIPS_TRUTH, "lexips"), solve(data.LEXIPS_LIE, "lexips"), 1, printed)
 
 
@@ -133,11 +121,7 @@ def mps_example(effort: Effort) -> Finding:
 
 def mps_undecomposable(effort: Effort) -> Finding:
     outcome = solve(data.THREE_AGENTS, "mps")
-    rows = (
-        "11:1/3 21:1/6 22:1/6 32:1/12 33:1/4",
-        "11:1/3 21:1/6 23:1/6 33:1/3",
-        "12:1/3 22:1/3 32:1/12 33:1/4",
-    )
+    rows = ("11:1/3 21:1/6 22:1/6 32:1/12 33:1/4", "11:1/3 21:1/6 23:1/6 33:1/3", "12:1/3 22:1/3 32:1/12 33:1/4")
     facts: dict[str, object] = {
         "MPS gives P": outcome == table(data.THREE_AGENTS, *rows),
         "P is not decomposable": not has(outcome, "decomposable"),
@@ -162,18 +146,14 @@ def cycle_example_tuples(effort: Effort) -> Finding:
     if found == printed:
         return Finding("reproduced", "the tuples are as listed")
     wrong = ", ".join(f"({x}, {y})" for x, y in sorted(printed ^ found))
-    return refuted(
-        f"there are {len(found)} improvable tuples, not {len(printed)}; the list is wrong at {wrong}", q
-    )
+    return refuted(f"there are {len(found)} improvable tuples, not {len(printed)}; the list is wrong at {wrong}", q)
 
 
 def cycle_not_necessary(effort: Effort) -> Finding:
     crossed = table(data.IDENTICAL, *data.CROSSED)
     facts: dict[str, object] = {
         "P is sd-efficient": has(crossed, "sd-efficient"),
-        "the three tuples are a generalized cycle": _is_cycle(
-            crossed, ("11", "12"), ("12", "21"), ("21", "22")
-        ),
+        "the three tuples are a generalized cycle": _is_cycle(crossed, ("11", "12"), ("12", "21"), ("21", "22")),
     }
     return reproduced(crossed, facts)
 

@@ -27,9 +27,7 @@ def refuted(detail: str, example: Instance | Assignment) -> Finding:
     instance = example if isinstance(example, Instance) else example.instance
     shares = {} if isinstance(example, Instance) else {"assignment": example.to_dict()}
     shown = "" if isinstance(example, Instance) else f", with {table_text(example)}"
-    return Finding(
-        "refuted", f"{detail} [{profile_text(instance)}{shown}]", {"instance": instance.to_dict(), **shares}
-    )
+    return Finding("refuted", f"{detail} [{profile_text(instance)}{shown}]", {"instance": instance.to_dict(), **shares})
 
 
 def reproduced(example: Instance | Assignment, facts: dict[str, object]) -> Finding:
@@ -81,9 +79,7 @@ class Effort:
             if wrong := test(instance):
                 return refuted(*wrong)
             totals[exhaustive] += size
-        sizes = [
-            ", ".join(f"{s.agents}×{s.types}" for s in spaces) for spaces in (whole, [s for s, _ in sampled])
-        ]
+        sizes = [", ".join(f"{s.agents}×{s.types}" for s in spaces) for spaces in (whole, [s for s, _ in sampled])]
         parts = [f"{totals[True]:,} profiles (exhaustive: {sizes[0]})"] * bool(whole)
         parts += [f"{totals[False]:,} profiles (sampled: {sizes[1]})"] * bool(sampled)
         return Finding("checked", f"on {' and '.join(parts)}{note}")

@@ -44,9 +44,7 @@ def _on_lexicographic(effort: Effort, test: Test) -> Finding:
 def _guarantee(mechanism: str, properties: str, solver: str | None = None) -> Test:
     def test(instance: Instance) -> Wrong:
         outcome = solve(instance, mechanism)
-        return (
-            None if has(outcome, properties, solver) else (f"{mechanism} fails one of {properties}", outcome)
-        )
+        return None if has(outcome, properties, solver) else (f"{mechanism} fails one of {properties}", outcome)
 
     return test
 
@@ -57,7 +55,7 @@ def _no_lie(mechanism: str, reports: str) -> Test:
         if settled(found.verdict, "none") or found.agent is None or found.misreported is None:
             return None
         lie = describe(found.misreported.instance.preferences[instance.agent_number(found.agent)])
-        return f"agent {found.agent} gets a strictly dominating outcome by reporting ({lie})", instance
+        return (f"agent {found.agent} gets a strictly dominating outcome by reporting ({lie})", instance)
 
     return test
 
@@ -92,18 +90,13 @@ def impossibility_for_more_types(effort: Effort) -> Finding:
     for agents, types in sizes:
         space = Space(agents, types, "linear")
         found = exists(
-            space.instance(grown(seed, small, space)),
-            "sd-efficient,sd-envy-free,decomposable",
-            time_limit=None,
+            space.instance(grown(seed, small, space)), "sd-efficient,sd-envy-free,decomposable", time_limit=None
         )
         if not settled(found.verdict, "impossible"):
-            return Finding(
-                "unknown", f"the profile that was tried at {agents}×{types} has a fair, efficient lottery"
-            )
+            return Finding("unknown", f"the profile that was tried at {agents}×{types} has a fair, efficient lottery")
     shown = ", ".join(f"{agents}×{types}" for agents, types in sizes)
     return Finding(
-        "checked",
-        f"on {len(sizes)} profiles (sampled), each proved impossible: {shown}; the paper proves only 2×2",
+        "checked", f"on {len(sizes)} profiles (sampled), each proved impossible: {shown}; the paper proves only 2×2"
     )
 
 
@@ -131,9 +124,7 @@ def mps_lexi_efficient(effort: Effort) -> Finding:
 def mps_envy_free(effort: Effort) -> Finding:
     def test(instance: Instance) -> Wrong:
         outcome = solve(instance, "mps")
-        envy = any(
-            shortfall(own, other.seen_by(own.preference)) for own, other in product(outcome.rows, repeat=2)
-        )
+        envy = any(shortfall(own, other.seen_by(own.preference)) for own, other in product(outcome.rows, repeat=2))
         return ("an agent is envious", outcome) if envy else None
 
     return _on_rankings(effort, test)
@@ -163,12 +154,10 @@ def first_change_is_a_gain(effort: Effort) -> Finding:
             better = certify(assignment, "sd-efficient", time_limit=None).claims[0].better_assignment
             for agent in instance.agents if better else ():
                 changes = (
-                    better.share(agent, x) - assignment.share(agent, x)
-                    for x in instance.ranking(agent)
-                    if better
+                    better.share(agent, x) - assignment.share(agent, x) for x in instance.ranking(agent) if better
                 )
                 if next(filter(None, changes), 0) < 0:
-                    return f"agent {agent} loses first under a dominating assignment", assignment
+                    return (f"agent {agent} loses first under a dominating assignment", assignment)
         return None
 
     return _on_rankings(effort, test, ", with 5 assignments each")
@@ -203,7 +192,7 @@ def equal_marginals_equal_blocks(effort: Effort) -> Finding:
     """
 
     def test(instance: Instance) -> Wrong:
-        market, truth, agent = instance.market, lexicographic_profile(instance)[0], instance.agents[0]
+        market, truth, agent = (instance.market, lexicographic_profile(instance)[0], instance.agents[0])
         truthful, ranking = solve(instance, "mps"), instance.ranking(agent)
         for orders in product(*map(permutations, market.items_of)):
             lying = solve(instance.with_preference(0, Lexicographic(market, truth.importance, orders)), "mps")
@@ -214,7 +203,7 @@ def equal_marginals_equal_blocks(effort: Effort) -> Finding:
                     break
                 block //= len(market.items_of[t])
                 if max(lead[block - 1 :: block]) > 0:
-                    return "a report with the same marginals raises a cumulative share", truthful
+                    return ("a report with the same marginals raises a cumulative share", truthful)
         return None
 
     sampled = [
@@ -228,11 +217,7 @@ def equal_marginals_equal_blocks(effort: Effort) -> Finding:
 def leximin_characterisation(effort: Effort) -> Finding:
     def test(instance: Instance) -> Wrong:
         outcome = solve(instance, "mps")
-        return (
-            None
-            if leximin_optimum(instance, "ortools") == outcome
-            else ("the leximin LPs differ from MPS", outcome)
-        )
+        return None if leximin_optimum(instance, "ortools") == outcome else ("the leximin LPs differ from MPS", outcome)
 
     return _on_rankings(effort, test, ", against the leximin LPs")
 

@@ -36,9 +36,7 @@ class Child:
                 start_new_session=True,
             )
             assert process.stdin and process.stdout
-            timer = threading.Timer(
-                min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), process.kill
-            )
+            timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), process.kill)
             timer.daemon = True
             timer.start()
             try:

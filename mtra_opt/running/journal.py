@@ -15,9 +15,7 @@ class Journal:
         self._database = database
 
     def __contains__(self, number: int) -> bool:
-        return (
-            self._database.execute("SELECT 1 FROM results WHERE number = ?", (number,)).fetchone() is not None
-        )
+        return self._database.execute("SELECT 1 FROM results WHERE number = ?", (number,)).fetchone() is not None
 
     def __len__(self) -> int:
         return int(self._database.execute("SELECT COUNT(*) FROM results").fetchone()[0])
@@ -46,17 +44,13 @@ def open_journal(path: Path, identity: Json, what: str) -> Iterator[Journal]:
                 database.execute("CREATE TABLE results (number INTEGER PRIMARY KEY, result TEXT)")
                 database.execute("INSERT INTO run VALUES (?, ?)", (FORMAT_VERSION, described))
             if database.execute("SELECT * FROM run").fetchall() != [(FORMAT_VERSION, described)]:
-                raise InputError(
-                    f"holds the results of a different {what}; choose another place", file=str(path)
-                )
+                raise InputError(f"holds the results of a different {what}; choose another place", file=str(path))
             database.execute("COMMIT")
             for setting in ("journal_mode = WAL", "synchronous = NORMAL"):
                 database.execute(f"PRAGMA {setting}")
             yield Journal(database)
     except sqlite3.Error as error:
-        cause = (
-            "is in use by another run" if "locked" in str(error) else f"cannot be used as a journal ({error})"
-        )
+        cause = "is in use by another run" if "locked" in str(error) else f"cannot be used as a journal ({error})"
         raise InputError(cause, file=str(path)) from None
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"cannot be written ({error.strerror})", file=str(path)) from None

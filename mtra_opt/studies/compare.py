@@ -65,9 +65,7 @@ def _named(mechanisms: Iterable[MechanismLike] | Mapping[str, MechanismLike]) ->
     given = list(mechanisms)
     named = {find_mechanism(mechanism).name: mechanism for mechanism in given}
     if len(named) < len(set(given)):
-        raise InputError(
-            "two mechanisms have the same name; give them as a dictionary from names to functions"
-        )
+        raise InputError("two mechanisms have the same name; give them as a dictionary from names to functions")
     return named
 
 
@@ -92,12 +90,11 @@ def compare(
             versions = {"mtra-opt": __version__, "python": platform.python_version()}
             versions |= {package: metadata.version(package) for package in _PACKAGES}
             write_json(
-                folder / "study.json",
-                {"format_version": FORMAT_VERSION, "study": plan.to_dict(), "versions": versions},
+                folder / "study.json", {"format_version": FORMAT_VERSION, "study": plan.to_dict(), "versions": versions}
             )
         if not isinstance(study, Mapping) and not (folder / "study.toml").exists():
             write_text(folder / "study.toml", read_text(study))
-        chosen, columns = {name: own.get(name, name) for name in plan.mechanisms}, list(plan.columns())
+        chosen, columns = ({name: own.get(name, name) for name in plan.mechanisms}, list(plan.columns()))
         trials = map(plan.trial, range(plan.trial_count))
         run_jobs(
             run_trial,

@@ -56,7 +56,7 @@ def _figure(study: Study, measure: str, summaries: Sequence[Summary]) -> Figure:
         panels[panel].append((position, summary))
     shown = list(panels)[:_MAX_PANELS]
     across = len(shown) if len(shown) <= 3 else 2 if len(shown) == 4 else 3 if len(shown) <= 9 else 4
-    down, series = math.ceil(len(shown) / across), list(dict.fromkeys(map(series_name, summaries)))
+    down, series = (math.ceil(len(shown) / across), list(dict.fromkeys(map(series_name, summaries))))
     height = 2.7 * down + 0.8 + 0.2 * math.ceil(len(series) / 4)
     figure = Figure(figsize=(max(6.4, 3.5 * across), height), layout="constrained")
     axes = list(figure.subplots(down, across, sharey=True, squeeze=False).flat)
@@ -71,9 +71,7 @@ def _figure(study: Study, measure: str, summaries: Sequence[Summary]) -> Figure:
         axes[0].yaxis.set_major_formatter("{x:g}")
         axes[0].yaxis.set_minor_formatter("")
     cut = f"; first {_MAX_PANELS} panels" * (len(panels) > _MAX_PANELS)
-    figure.suptitle(
-        f"{title_of(measure)}\n{study.trials:,} profiles a point, with 95% intervals{cut}", fontsize=10
-    )
+    figure.suptitle(f"{title_of(measure)}\n{study.trials:,} profiles a point, with 95% intervals{cut}", fontsize=10)
     if len(series) > 1 or series[0] in study.mechanisms:
         columns = len(study.mechanisms) if measure == PAIRWISE else len(series)
         figure.legend(
@@ -93,15 +91,9 @@ def _panel(
     looks = dict(zip(study.mechanisms, zip(cycle(_COLOURS), cycle(_MARKERS), cycle(_LINES)), strict=False))
     missing: Counter[str] = Counter()
     for k, name in enumerate(series):
-        own = [
-            (positions.index(position), summary)
-            for position, summary in points
-            if series_name(summary) == name
-        ]
+        own = [(positions.index(position), summary) for position, summary in points if series_name(summary) == name]
         for _, summary in own:
-            missing.update(
-                {f"{name} {status.replace('_', ' ')}": count for status, count in summary.missing.items()}
-            )
+            missing.update({f"{name} {status.replace('_', ' ')}": count for status, count in summary.missing.items()})
         column, plain = own[0][1].column, (_COLOURS[-1], "o", "-")
         _, marker, line = looks.get(column.against or column.mechanism, plain)
         means = [math.nan if summary.mean is None else summary.mean for _, summary in own]
@@ -111,8 +103,7 @@ def _panel(
             [x + 0.25 * (k - (len(series) - 1) / 2) / len(series) for x, _ in own],
             means,
             yerr=[
-                [abs(mean - interval[side]) for mean, interval in zip(means, intervals, strict=True)]
-                for side in (0, 1)
+                [abs(mean - interval[side]) for mean, interval in zip(means, intervals, strict=True)] for side in (0, 1)
             ],
             color=looks.get(column.mechanism, plain)[0],
             marker=marker,

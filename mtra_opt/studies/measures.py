@@ -83,9 +83,7 @@ def _improvement(run: Run) -> Value:
     if len(run.market.bundles) * len(run.rows) > 10**7:
         raise Undecided("there are too many bundles to measure the improvement")
     rankings = [list(row.preference.ranking()) for row in run.rows]
-    gain = largest_gain(
-        run.engine, rankings, [dict(row.entries()) for row in run.rows], run.assignment.unused
-    )
+    gain = largest_gain(run.engine, rankings, [dict(row.entries()) for row in run.rows], run.assignment.unused)
     return gain / (run.one * len(run.rows))
 
 
@@ -95,9 +93,7 @@ def _lottery_part(run: Run) -> Value:
 
 def share_preferring(one: Assignment, other: Assignment) -> Fraction:
     """The share of agents for whom `one` strictly sd-dominates `other`."""
-    return Fraction(
-        sum(pays(agent, other, one, strong=False) for agent in range(len(one.rows))), len(one.rows)
-    )
+    return Fraction(sum(pays(agent, other, one, strong=False) for agent in range(len(one.rows))), len(one.rows))
 
 
 MEASURES = {
@@ -106,9 +102,7 @@ MEASURES = {
     "no-generalized-cycle": Measure(
         "Share of profiles with no generalized cycle", partial(_holds, "no-generalized-cycle"), True
     ),
-    "manipulable": Measure(
-        "Share of profiles where someone gains by lying", partial(_manipulable, None), True
-    ),
+    "manipulable": Measure("Share of profiles where someone gains by lying", partial(_manipulable, None), True),
     "manipulable-lexicographic": Measure(
         "Share of profiles where a lexicographic lie pays", partial(_manipulable, "lexicographic"), True
     ),

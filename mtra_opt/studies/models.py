@@ -30,9 +30,7 @@ class PreferenceModel:
         if self.kind in ("lp-tree", "resample"):
             return f"{self.kind} {self.source or ''}".strip()
         parameter = "" if self.parameter is None else f" {PARAMETERS[self.kind][0]}={self.parameter:g}"
-        return f"{self.kind}{parameter}, " + (
-            "bundles" if self.over == "bundles" else f"{self.importance} importance"
-        )
+        return f"{self.kind}{parameter}, " + ("bundles" if self.over == "bundles" else f"{self.importance} importance")
 
     @property
     def lists_bundles(self) -> bool:
@@ -46,9 +44,7 @@ class PreferenceModel:
             return [rng.choice(pool) for _ in range(agents)]
         if self.kind == "lp-tree":
             sizes = list(map(len, market.items_of))
-            return [
-                tree_preference(market, random_tree(rng, sizes, types, branching=True)) for _ in range(agents)
-            ]
+            return [tree_preference(market, random_tree(rng, sizes, types, branching=True)) for _ in range(agents)]
         if self.over == "bundles":
             # Around the bundles' own order, agents would all lean towards one lexicographic preference.
             centre = rng.sample(range(market.bundle_count), market.bundle_count)
@@ -56,9 +52,7 @@ class PreferenceModel:
         orders = zip(*(self._orders(items, agents, rng) for items in market.items_of), strict=True)
         shared = tuple(rng.sample(types, len(types)))
         return [
-            Lexicographic(
-                market, shared if self.importance == "shared" else tuple(rng.sample(types, len(types))), own
-            )
+            Lexicographic(market, shared if self.importance == "shared" else tuple(rng.sample(types, len(types))), own)
             for own in orders
         ]
 

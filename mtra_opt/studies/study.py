@@ -33,9 +33,7 @@ class Cell:
 
     def instance(self, seed: int, source: Instance | None) -> Instance:
         market = source.market if source else plain_market(self.items, self.types, self.supply)
-        profile = self.model.sample(
-            market, self.agents, random.Random(seed), source.preferences if source else ()
-        )
+        profile = self.model.sample(market, self.agents, random.Random(seed), source.preferences if source else ())
         return Instance(market, numbered_agents(self.agents), profile, source.filled_in if source else ())
 
 

@@ -36,7 +36,7 @@ _KEYS = (
     "mechanisms",
     "measures",
 )
-_MAX_BYTES, _MAX_CELLS, _MAX_TRIALS, _MAX_ENTRIES = 2**16, 10_000, 100_000_000, 10_000_000
+_MAX_BYTES, _MAX_CELLS, _MAX_TRIALS, _MAX_ENTRIES = (2**16, 10_000, 100_000_000, 10_000_000)
 
 
 def read_study(source: Source, own: Sequence[str] | None) -> Study:
@@ -48,9 +48,7 @@ def read_study(source: Source, own: Sequence[str] | None) -> Study:
         return _study(source, "study", Path(), own)
     with naming(source):
         try:
-            document = tomllib.loads(
-                read_text(source, limit=_MAX_BYTES).replace("\r\n", "\n").replace("\r", "\n")
-            )
+            document = tomllib.loads(read_text(source, limit=_MAX_BYTES).replace("\r\n", "\n").replace("\r", "\n"))
         except (tomllib.TOMLDecodeError, ValueError) as error:
             raise InputError(f"this is not valid TOML ({error})") from None
         except RecursionError:
@@ -86,9 +84,7 @@ def _study(document: Any, default_name: str, folder: Path, own: Sequence[str] | 
         sources=sources,
     )
     if study.trial_count > _MAX_TRIALS:
-        raise InputError(
-            f"the study has {study.trial_count:,} trials in all; the limit is {_MAX_TRIALS:,}", "trials"
-        )
+        raise InputError(f"the study has {study.trial_count:,} trials in all; the limit is {_MAX_TRIALS:,}", "trials")
     if own is not None and not any(study.columns()):
         raise InputError("there is nothing to compute; name the mechanisms to compare", "mechanisms")
     labels = Counter(str(model) for model in dict.fromkeys(models))
@@ -127,12 +123,8 @@ def _number(value: Any, place: str, least: float, most: float) -> float:
 
 def _mechanism(value: Any, own: Sequence[str]) -> str:
     if isinstance(value, str) and ":" in value and value not in own:
-        raise InputError(
-            f"a study file cannot name code to run; add {quoted(value)} with --mechanism", "mechanisms"
-        )
-    return _choice(
-        value, [*(name for name in MECHANISMS if name != "eating"), *own], "mechanism", "mechanisms"
-    )
+        raise InputError(f"a study file cannot name code to run; add {quoted(value)} with --mechanism", "mechanisms")
+    return _choice(value, [*(name for name in MECHANISMS if name != "eating"), *own], "mechanism", "mechanisms")
 
 
 def _models(value: Any, place: str, folder: Path, sources: dict[str, Instance]) -> Iterator[PreferenceModel]:
@@ -151,8 +143,7 @@ def _models(value: Any, place: str, folder: Path, sources: dict[str, Instance]) 
 
     def choices(name: str, default: str, other: str) -> list[str]:
         return [
-            _choice(v, (default, other), "choice", f"{place}.{name}")
-            for v in _list(table.get(name, default), place)
+            _choice(v, (default, other), "choice", f"{place}.{name}") for v in _list(table.get(name, default), place)
         ]
 
     given = _list(values.member(table, key, place), f"{place}.{key}") if key else []
@@ -161,9 +152,7 @@ def _models(value: Any, place: str, folder: Path, sources: dict[str, Instance]) 
         if over == "bundles" and "importance" in table and "types" not in choices("over", "types", "bundles"):
             raise InputError("rankings over bundles have no importance order", place)
         parameters: list[float | None] = [_number(v, f"{place}.{key}", least, most) for v in given]
-        for importance, parameter in product(
-            importances if over == "types" else ["independent"], parameters or [None]
-        ):
+        for importance, parameter in product(importances if over == "types" else ["independent"], parameters or [None]):
             yield PreferenceModel(kind, parameter, over, importance)
 
 
@@ -178,17 +167,11 @@ def _size(value: Any, place: str) -> Mapping[str, int]:
     return {key: _whole(number, f"{place}.{key}", most[key]) for key, number in value.items()}
 
 
-def _cells(
-    document: Any, models: Sequence[PreferenceModel], sources: Mapping[str, Instance]
-) -> Iterator[Cell]:
+def _cells(document: Any, models: Sequence[PreferenceModel], sources: Mapping[str, Instance]) -> Iterator[Cell]:
     resampled = all(model.source for model in models)
-    given = _list(
-        document.get("sizes", []) if resampled else values.member(document, "sizes", ""), "sizes", resampled
-    )
+    given = _list(document.get("sizes", []) if resampled else values.member(document, "sizes", ""), "sizes", resampled)
     sizes = [_size(value, f"sizes[{i}]") for i, value in enumerate(given)]
-    supplies = [
-        _whole(value, "supplies", MAX_SUPPLY) for value in _list(document.get("supplies", 1), "supplies")
-    ]
+    supplies = [_whole(value, "supplies", MAX_SUPPLY) for value in _list(document.get("supplies", 1), "supplies")]
     if len(models) * len(sizes) * len(supplies) > _MAX_CELLS:
         raise InputError(f"the study has more than the limit of {_MAX_CELLS:,} settings")
     for model in models:
@@ -196,9 +179,7 @@ def _cells(
             room = min(sum(items.values()) for items in source.types.values())
             for agents in [size["agents"] for size in sizes] or [len(source.agents)]:
                 if agents > room:
-                    raise InputError(
-                        f"{model.source} has supply for {room:,} agents, not {agents:,}", "sizes"
-                    )
+                    raise InputError(f"{model.source} has supply for {room:,} agents, not {agents:,}", "sizes")
                 yield Cell(agents, len(source.types), 0, 0, model)
             continue
         for supply, (i, size) in product(supplies, enumerate(sizes)):
@@ -209,9 +190,7 @@ def _cells(
             )
             items = size.get("items", math.ceil(agents / supply))
             if items * supply < agents:
-                raise InputError(
-                    f"{items} items with supply {supply} are too few for {agents} agents", f"sizes[{i}]"
-                )
+                raise InputError(f"{items} items with supply {supply} are too few for {agents} agents", f"sizes[{i}]")
             if agents * (items**types if model.lists_bundles else items * types) > _MAX_ENTRIES:
                 cause = f"profiles of the model '{model}' would have more than {_MAX_ENTRIES:,} entries"
                 raise InputError(cause, f"sizes[{i}]")

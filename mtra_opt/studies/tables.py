@@ -21,7 +21,7 @@ _WIDEST = 4
 
 def _write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
     with atomic_file(path) as stream:
-        text = io.TextIOWrapper(stream, encoding="utf-8", errors="backslashreplace", newline="")  # type: ignore[type-var]
+        text = io.TextIOWrapper(stream, encoding="utf-8", errors="backslashreplace", newline="")
         csv.writer(text, lineterminator="\n").writerows(
             [guarded(c) if isinstance(c, str) else c for c in row] for row in rows
         )
@@ -41,9 +41,9 @@ def write_trials(path: Path, study: Study, results: Iterable[tuple[int, Json]]) 
         yield ["trial", *_SETTING, "seed", *map(str, columns), *STATUSES, "estimated", "reasons"]
         for number, result in results:
             lost = ["unknown" if result.get("out_of_time") else "failed", result.get("failure")]
-            values, estimated = result.get("values", [lost] * len(columns)), result.get("estimated", [])
+            values, estimated = (result.get("values", [lost] * len(columns)), result.get("estimated", []))
             missing: dict[str, list[str]] = {status: [] for status in STATUSES}
-            reasons = {}
+            reasons: dict[str, None] = {}
             for summary, value in zip(summaries[number // study.trials], values, strict=True):
                 if isinstance(value, list):
                     summary.missing[value[0]] += 1
@@ -79,9 +79,7 @@ SUMMARY_HEADER = (
 def summary_row(summary: Summary) -> list[object]:
     counts = [summary.decided, *(summary.missing[status] for status in STATUSES)]
     # Adding 0.0 turns a negative zero into a plain one.
-    numbers = [
-        None if x is None else round(x, 6) + 0.0 for x in (summary.mean, *(summary.interval or (None, None)))
-    ]
+    numbers = [None if x is None else round(x, 6) + 0.0 for x in (summary.mean, *(summary.interval or (None, None)))]
     return [*_setting(summary.cell), *summary.column, sum(counts), *counts, summary.estimated, *numbers]
 
 

@@ -15,15 +15,7 @@ from mtra_opt.mechanisms.registry import MechanismLike, solve
 from mtra_opt.model.instance import Instance
 from mtra_opt.solving import GIVING_UP
 from mtra_opt.storage import Json
-from mtra_opt.studies.measures import (
-    MEASURES,
-    PAIRWISE,
-    TIME,
-    Run,
-    Value,
-    fair_lottery_exists,
-    share_preferring,
-)
+from mtra_opt.studies.measures import MEASURES, PAIRWISE, TIME, Run, Value, fair_lottery_exists, share_preferring
 from mtra_opt.studies.study import PROFILE, Cell, Column
 
 STATUSES = ("unknown", "not_applicable", "failed")
@@ -120,7 +112,4 @@ def run_trial(
         )
 
     estimated = [name for name, run in runs.items() if isinstance(run, Run) and run.assignment.is_estimate]
-    return {
-        "values": [written(_attempt(partial(measured, c), seconds)) for c in columns],
-        "estimated": estimated,
-    }
+    return {"values": [written(_attempt(partial(measured, c), seconds)) for c in columns], "estimated": estimated}

@@ -20,8 +20,6 @@ from mtra_opt.verifier.impossibility import check_impossibility
 from mtra_opt.verifier.misreport import STRONG, WEAK, check_misreport
 from mtra_opt.verifier.subject import Rejected, Subject, require
 
-VERIFY_TIME_LIMIT = 300.0
-
 Status = Literal["proved", "rejected", "unchecked", "nothing claimed"]
 OwnRun = Callable[[Instance], Assignment]
 
@@ -70,27 +68,19 @@ class Verification(Displayable):
         }
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
-        rows = (
-            (c.property, c.verdict, f"{c.status}: {c.reason}" if c.reason else c.status) for c in self.claims
-        )
+        rows = ((c.property, c.verdict, f"{c.status}: {c.reason}" if c.reason else c.status) for c in self.claims)
         ending = {
             "valid": "The certificate is valid.",
             "invalid": f"The certificate is INVALID. {self.reason}.",
             "unknown": f"The certificate could not be checked in full. {self.reason}.",
         }
-        return [
-            Table.cut("Claims", ("Claim", "Verdict", "Check"), rows, most),
-            *self.notes,
-            ending[self.status],
-        ]
+        return [Table.cut("Claims", ("Claim", "Verdict", "Check"), rows, most), *self.notes, ending[self.status]]
 
     def __repr__(self) -> str:
         return f"<Verification: {self.status}>"
 
 
-def verify_certificate(
-    source: Source, own: OwnRun | None = None, seconds: float | None = None
-) -> Verification:
+def verify_certificate(source: Source, own: OwnRun | None = None, seconds: float | None = None) -> Verification:
     with opened(source) as document, limited_to(seconds):
         values.check_version(document)
         instance = parse_instance(values.member(document, "instance", ""), "instance")
@@ -112,18 +102,14 @@ def verify_certificate(
 
 
 def _refusal(name: str, verdict: str, error: Exception) -> CheckedClaim:
-    return CheckedClaim(
-        name, verdict, "unchecked" if isinstance(error, Undecided) else "rejected", str(error)
-    )
+    return CheckedClaim(name, verdict, "unchecked" if isinstance(error, Undecided) else "rejected", str(error))
 
 
 def _check(instance: Instance, subject: Subject | None, claim: Any, own: OwnRun | None) -> CheckedClaim:
     name, verdict = "claim", ""
     try:
         name, verdict = (values.name(values.member(claim, key, ""), key) for key in ("property", "verdict"))
-        require(
-            (name, verdict) == (claim["property"], claim["verdict"]), "the property or verdict is misspelt"
-        )
+        require((name, verdict) == (claim["property"], claim["verdict"]), "the property or verdict is misspelt")
         require(name in (*EVIDENCE, WEAK, STRONG, "existence"), f"{quoted(name)} is not a property")
         announce(f"Verifying {name}")
         if verdict == "unknown":

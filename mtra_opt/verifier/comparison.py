@@ -28,13 +28,7 @@ def shortfall(own: Row, other: Row, own_scale: int = 1, other_scale: int = 1) ->
 
 
 def _product_shortfall(
-    own: ProductRow,
-    other: ProductRow,
-    node: Node | None,
-    bundle: list[int],
-    lead: int,
-    mine: int,
-    theirs: int,
+    own: ProductRow, other: ProductRow, node: Node | None, bundle: list[int], lead: int, mine: int, theirs: int
 ) -> Bundle | None:
     """The same among bundles that pass through `node`, with `lead` gained on the better ones.
 
@@ -66,6 +60,4 @@ def same_shares(one: Row, other: Row) -> bool:
     """Whether two rows of one assignment are equal."""
     if isinstance(one, ProductRow) and isinstance(other, ProductRow):
         return list(one.marginals) == list(other.marginals)
-    return one.size() == other.size() and all(
-        other.weight(bundle) == weight for bundle, weight in one.entries()
-    )
+    return one.size() == other.size() and all(other.weight(bundle) == weight for bundle, weight in one.entries())

@@ -78,17 +78,11 @@ def check_no_strict_envy(subject: Subject, evidence: Any) -> None:
 
 def check_equal_treatment(subject: Subject, evidence: Any) -> None:
     if pair := find_unequal_equals(subject):
-        raise Rejected(
-            f"{subject.name(pair[0])} and {subject.name(pair[1])} rank alike but get different shares"
-        )
+        raise Rejected(f"{subject.name(pair[0])} and {subject.name(pair[1])} rank alike but get different shares")
 
 
 def check_envy(subject: Subject, evidence: Any) -> None:
-    agent, other, bundle = (
-        subject.agent(evidence),
-        subject.agent(evidence, "envied"),
-        subject.bundle(evidence),
-    )
+    agent, other, bundle = (subject.agent(evidence), subject.agent(evidence, "envied"), subject.bundle(evidence))
     own = subject.rows[agent]
     require(
         own.cum(bundle) < subject.rows[other].seen_by(own.preference).cum(bundle),
@@ -99,9 +93,7 @@ def check_envy(subject: Subject, evidence: Any) -> None:
 def check_strict_envy(subject: Subject, evidence: Any) -> None:
     check_envy(subject, evidence)
     agent, other = subject.agent(evidence), subject.agent(evidence, "envied")
-    require(
-        strictly_envies(subject, agent, other), f"the shares of {subject.name(other)} do not dominate hers"
-    )
+    require(strictly_envies(subject, agent, other), f"the shares of {subject.name(other)} do not dominate hers")
 
 
 def check_unequal_equals(subject: Subject, evidence: Any) -> None:
@@ -117,9 +109,7 @@ class Phases:
     def __init__(self, subject: Subject, by_importance: bool) -> None:
         profile, factors = subject.instance.lexicographic, subject.assignment.as_product
         if profile is None or factors is None:
-            raise Rejected(
-                "phases need lexicographic preferences and shares that are products of their marginals"
-            )
+            raise Rejected("phases need lexicographic preferences and shares that are products of their marginals")
         self.unit = factors.unit
         # (agent, start, order, marginal) for every agent and type.
         self.courses = [
@@ -153,9 +143,7 @@ def check_phases(subject: Subject, evidence: Any) -> None:
             if item in marginal and (time := time + marginal[item]) == end:
                 break
             if phases.closing.get(item, end) > time:
-                raise Rejected(
-                    f"{subject.name(agent)} moves past {subject.market.item_label(item)} before it runs out"
-                )
+                raise Rejected(f"{subject.name(agent)} moves past {subject.market.item_label(item)} before it runs out")
         later = max((weights.get(item, 0) for other, weights in largest.items() if other > begin), default=0)
         if marginal[item] + later > phases.unit:
             raise Rejected(f"an agent of a later phase gets too much of {subject.market.item_label(item)}")

@@ -23,9 +23,7 @@ def find_unfair_holding(subject: Subject) -> tuple[int, Bundle] | None:
 
 def check_item_wise_fair(subject: Subject, evidence: Any) -> None:
     if found := find_unfair_holding(subject):
-        raise Rejected(
-            f"the condition fails for {subject.name(found[0])} at {subject.market.label(found[1])}"
-        )
+        raise Rejected(f"the condition fails for {subject.name(found[0])} at {subject.market.label(found[1])}")
 
 
 def check_unfair_bundle(subject: Subject, evidence: Any) -> None:
@@ -40,8 +38,5 @@ def check_unfair_bundle(subject: Subject, evidence: Any) -> None:
 
 def check_unfair_holding(subject: Subject, evidence: Any) -> None:
     agent, bundle = subject.agent(evidence), subject.bundle(evidence)
-    require(
-        subject.rows[agent].weight(bundle),
-        f"{subject.name(agent)} does not hold {subject.market.label(bundle)}",
-    )
+    require(subject.rows[agent].weight(bundle), f"{subject.name(agent)} does not hold {subject.market.label(bundle)}")
     check_unfair_bundle(subject, evidence)

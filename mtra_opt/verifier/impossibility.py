@@ -32,10 +32,7 @@ def check_impossibility(instance: Instance, claim: Any) -> None:
     require(all(isinstance(name, str) and name in EVIDENCE for name in names), "a property is unknown")
     evidence = values.member(claim, "evidence", "")
     kind = values.member(evidence, "kind", "evidence")
-    require(
-        kind in ("only-candidate", "case-analysis"),
-        f"evidence of the kind {quoted(kind)} does not prove this",
-    )
+    require(kind in ("only-candidate", "case-analysis"), f"evidence of the kind {quoted(kind)} does not prove this")
     (_check_only_candidate if kind == "only-candidate" else _check_cases)(instance, set(names), evidence)
 
 
@@ -44,10 +41,7 @@ def _check_only_candidate(instance: Instance, properties: set[str], evidence: An
     subject = Subject(parse_assignment(values.member(evidence, "assignment", ""), instance, "assignment"))
     check_claim(subject, "strong-item-wise-fair", "holds", values.member(evidence, "unique", ""))
     failed = values.member(evidence, "fails", "")
-    require(
-        isinstance(failed, str) and failed in properties,
-        "the candidate's failure is not one of the properties",
-    )
+    require(isinstance(failed, str) and failed in properties, "the candidate's failure is not one of the properties")
     check_claim(subject, failed, "fails", values.member(evidence, "failure", ""))
 
 
@@ -72,9 +66,7 @@ def _check_cases(instance: Instance, properties: set[str], evidence: Any) -> Non
         cases = []
         for condition in alternatives(reader, properties, step["split"]):
             checkpoint()
-            possible = [
-                o for o in outcomes if condition.kind != "none" or o[condition.agent] != condition.bundle
-            ]
+            possible = [o for o in outcomes if condition.kind != "none" or o[condition.agent] != condition.bundle]
             cases.append((assumed | {condition}, possible))
             assumed |= {replace(condition, negated=True)}
         open_cases += reversed(cases)
@@ -94,9 +86,7 @@ def all_outcomes(instance: Instance) -> Iterator[Outcome]:
             yield start
             continue
         taken = Counter(item for bundle in start for item in bundle)
-        partial += [
-            (*start, x) for x in market.bundles if all(taken[item] < market.supply[item] for item in x)
-        ]
+        partial += [(*start, x) for x in market.bundles if all(taken[item] < market.supply[item] for item in x)]
         if count + len(partial) > MAX_OUTCOMES or (count + len(partial)) * n > 20 * MAX_OUTCOMES:
             raise Undecided("there are too many discrete assignments to list")
 
@@ -125,14 +115,8 @@ def alternatives(reader: Reader, properties: Collection[str], reason: Any) -> li
         require("sd-weak-envy-free" in properties, "strict envy breaks none of the properties")
         other = reader.agent(reason, "envied")
         ranking = list(reader.instance.preferences[agent].ranking())
-        return [
-            Condition("no-worse", agent, other=other),
-            *(Condition("ahead", agent, x, other) for x in ranking[:-1]),
-        ]
-    require(
-        kind == "unfair-bundle" and "item-wise-fair" in properties,
-        "this reason breaks none of the properties",
-    )
+        return [Condition("no-worse", agent, other=other), *(Condition("ahead", agent, x, other) for x in ranking[:-1])]
+    require(kind == "unfair-bundle" and "item-wise-fair" in properties, "this reason breaks none of the properties")
     bundle, holders = reader.bundle(reason), reader.records(reason, "holders")
     require(len(holders) == len(bundle), "each item of the bundle needs a holder, or null if it is spare")
     conditions = [Condition("none", agent, bundle), Condition("complete", agent, bundle)]
@@ -151,17 +135,12 @@ def _check_contradiction(
 ) -> None:
     """A sum of conditions that must be at least 0, or above it, at the lottery, yet is so at no outcome."""
     instance = reader.instance
-    terms = [
-        (reader.whole(term, "times"), read_condition(reader, term)) for term in reader.records(step, "sum")
-    ]
+    terms = [(reader.whole(term, "times"), read_condition(reader, term)) for term in reader.records(step, "sum")]
     for times, condition in terms:
         require(times > 0, "a multiplier is not positive")
         if condition not in assumed:
-            require(
-                condition.kind == "no-envy" and not condition.negated,
-                "a condition is not assumed in its case",
-            )
-            pair = instance.preferences[condition.agent], instance.preferences[condition.other]
+            require(condition.kind == "no-envy" and not condition.negated, "a condition is not assumed in its case")
+            pair = (instance.preferences[condition.agent], instance.preferences[condition.other])
             equals = "equal-treatment-of-equals" in properties and same_preference(*pair)
             require(equals or "sd-envy-free" in properties, "none of the properties forbids this envy")
     highest = 0 if any(condition.strict for _, condition in terms) else -1

@@ -35,9 +35,7 @@ def _differences(subject: Subject, evidence: Any) -> dict[int, list[int]]:
             differences[agent] = [change for change in changes if change]
     for item, amount in enumerate(left):
         if amount < 0:
-            raise Rejected(
-                f"the new shares use more of {quoted(subject.market.item_label(item))} than there is"
-            )
+            raise Rejected(f"the new shares use more of {quoted(subject.market.item_label(item))} than there is")
     require(differences, "the new assignment is the same as the old one")
     return differences
 
@@ -46,9 +44,7 @@ def check_domination(subject: Subject, evidence: Any, most_agents: int | None = 
     differences = _differences(subject, evidence)
     require(most_agents is None or len(differences) <= most_agents, "more than two agents' shares change")
     for agent, changes in differences.items():
-        require(
-            min(accumulate(changes)) >= 0, f"the new shares of {subject.name(agent)} do not dominate the old"
-        )
+        require(min(accumulate(changes)) >= 0, f"the new shares of {subject.name(agent)} do not dominate the old")
 
 
 def check_pair_domination(subject: Subject, evidence: Any) -> None:
@@ -67,17 +63,12 @@ def read_tuples(reader: Reader, evidence: Any) -> Tuples:
     require(tuples, "there are no tuples")
     for agent, better, held in tuples:
         rank, label = reader.instance.preferences[agent].rank, reader.market.label
-        require(
-            rank(better) < rank(held),
-            f"{reader.name(agent)} does not prefer {label(better)} to {label(held)}",
-        )
+        require(rank(better) < rank(held), f"{reader.name(agent)} does not prefer {label(better)} to {label(held)}")
     return tuples
 
 
 def never_released(tuples: Tuples) -> set[int]:
-    return {item for _, better, _ in tuples for item in better} - {
-        item for _, _, held in tuples for item in held
-    }
+    return {item for _, better, _ in tuples for item in better} - {item for _, _, held in tuples for item in held}
 
 
 def check_generalized_cycle(subject: Subject, evidence: Any) -> None:
@@ -85,9 +76,7 @@ def check_generalized_cycle(subject: Subject, evidence: Any) -> None:
     for agent, _, held in tuples:
         require(subject.rows[agent].weight(held), f"{subject.name(agent)} does not hold {market.label(held)}")
     for item in never_released(tuples) & subject.used_up:
-        raise Rejected(
-            f"{quoted(market.item_label(item))} is wanted, but is neither spare nor in a held bundle"
-        )
+        raise Rejected(f"{quoted(market.item_label(item))} is wanted, but is neither spare nor in a held bundle")
 
 
 def first_leximin_difference(one: Assignment, other: Assignment) -> tuple[int, int]:
@@ -115,7 +104,4 @@ def first_leximin_difference(one: Assignment, other: Assignment) -> tuple[int, i
 
 def check_leximin_better(subject: Subject, evidence: Any) -> None:
     better = parse_assignment(values.member(evidence, "assignment", ""), subject.instance, "assignment")
-    require(
-        first_leximin_difference(better, subject.assignment)[1] > 0,
-        "the other assignment is not leximin-better",
-    )
+    require(first_leximin_difference(better, subject.assignment)[1] > 0, "the other assignment is not leximin-better")

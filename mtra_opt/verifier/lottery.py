@@ -20,12 +20,8 @@ _MAX_STATES = 3_000_000
 Weighted = list[tuple[int, list[Bundle]]]
 
 
-def read_lottery(
-    subject: Subject, records: Sequence[Any], read: Callable[[Any], Bundle]
-) -> tuple[Weighted, int]:
-    probabilities = [
-        values.rational(values.member(record, "probability", ""), "probability") for record in records
-    ]
+def read_lottery(subject: Subject, records: Sequence[Any], read: Callable[[Any], Bundle]) -> tuple[Weighted, int]:
+    probabilities = [values.rational(values.member(record, "probability", ""), "probability") for record in records]
     unit = common_denominator(probabilities)
     require(all(p > 0 for p in probabilities), "a probability is not positive")
     require(sum(p * unit for p in probabilities) == unit, "the probabilities do not add up to 1")
@@ -33,10 +29,7 @@ def read_lottery(
     for record, probability in zip(records, probabilities, strict=True):
         checkpoint()
         given = values.mapping(values.member(record, "assignment", ""), "assignment")
-        require(
-            given.keys() == subject.instance.agent_numbers.keys(),
-            "an outcome does not list exactly the agents",
-        )
+        require(given.keys() == subject.instance.agent_numbers.keys(), "an outcome does not list exactly the agents")
         outcome = [read(given[name]) for name in subject.instance.agents]
         for item, count in Counter(item for bundle in outcome for item in bundle).items():
             if count > subject.market.supply[item]:
@@ -97,10 +90,7 @@ def check_separating_weights(subject: Subject, evidence: Any) -> None:
     weights: dict[int, dict[Bundle, int]] = {agent: {} for agent in subject.agents(evidence)}
     for record in subject.records(evidence, "weights"):
         agent, bundle = subject.agent(record), subject.bundle(record)
-        require(
-            agent in weights and bundle not in weights[agent],
-            "a weight is repeated, or its agent is not listed",
-        )
+        require(agent in weights and bundle not in weights[agent], "a weight is repeated, or its agent is not listed")
         weights[agent][bundle] = subject.whole(record, "weight")
     if sum(subject.rows[agent].size() for agent in weights) > _MAX_STATES:
         raise Undecided("the agents hold too many bundles to search")
@@ -108,16 +98,13 @@ def check_separating_weights(subject: Subject, evidence: Any) -> None:
     options = [[(x, of.get(x, 0)) for x, _ in subject.rows[agent].entries()] for agent, of in weights.items()]
     target = -(-score // subject.one)
     require(
-        not _can_score(options, subject.market.supply, target),
-        "a discrete assignment scores as much as the shares",
+        not _can_score(options, subject.market.supply, target), "a discrete assignment scores as much as the shares"
     )
 
 
 def _can_score(options: Sequence[Sequence[tuple[Bundle, int]]], supply: Sequence[int], target: int) -> bool:
     """Agent by agent, keep the best score for each way of using the items that later agents could still want."""
-    holders = Counter(
-        item for choices in options for item in {item for bundle, _ in choices for item in bundle}
-    )
+    holders = Counter(item for choices in options for item in {item for bundle, _ in choices for item in bundle})
     last_holder = {item: k for k, choices in enumerate(options) for bundle, _ in choices for item in bundle}
     best_gains = [max(weight for _, weight in choices) for choices in options]
     still_to_gain = list(accumulate(reversed(best_gains), initial=0))[::-1]
@@ -129,9 +116,7 @@ def _can_score(options: Sequence[Sequence[tuple[Bundle, int]]], supply: Sequence
             gone = {item for item in taken if taken.count(item) == supply[item]}
             for bundle, weight in choices:
                 if score + weight + still_to_gain[k + 1] >= target and gone.isdisjoint(bundle):
-                    state = tuple(
-                        sorted([o for o in taken + bundle if last_holder[o] > k and holders[o] > supply[o]])
-                    )
+                    state = tuple(sorted([o for o in taken + bundle if last_holder[o] > k and holders[o] > supply[o]]))
                     following[state] = max(score + weight, following.get(state, score + weight))
             if len(following) * (k + 20) > 20 * _MAX_STATES:
                 raise Undecided("checking the separating weights needs too large a search")

@@ -31,38 +31,29 @@ def pays(agent: int, truthful: Assignment, lying: Assignment, strong: bool) -> b
 
 def in_space(report: Preference, truth: Preference, space: Any) -> bool:
     if space == "item-orders":
-        both = isinstance(report, Lexicographic) and isinstance(truth, Lexicographic)
-        return both and report.importance == truth.importance  # type: ignore[attr-defined]
+        lexicographic = [p.importance for p in (report, truth) if isinstance(p, Lexicographic)]
+        return len(lexicographic) == 2 and lexicographic[0] == lexicographic[1]
     return space == "linear" or (space == "lexicographic" and isinstance(report, Lexicographic))
 
 
 def check_misreport(instance: Instance, claim: Any, own: Callable[[Instance], Assignment] | None) -> None:
     """`own` runs a mechanism that the verifier does not know. A certificate can never name code to run."""
-    evidence, mechanism = values.member(claim, "evidence", ""), values.member(claim, "mechanism", "")
+    evidence, mechanism = (values.member(claim, "evidence", ""), values.member(claim, "mechanism", ""))
     require(claim["verdict"] == "fails", "only a failure of strategyproofness can be certified")
     require(values.member(evidence, "kind", "evidence") == "misreport", "the evidence must be a misreport")
     agent = Reader(instance).agent(evidence)
     report = parse_preference(values.member(evidence, "report", ""), instance.market, "report")
     space = values.member(claim, "reports", "")
-    require(
-        in_space(report, instance.preferences[agent], space),
-        f"the report is not in the space {quoted(space)}",
-    )
+    require(in_space(report, instance.preferences[agent], space), f"the report is not in the space {quoted(space)}")
     profiles = {"truthful": instance, "misreported": instance.with_preference(agent, report)}
-    stated = {
-        key: parse_assignment(values.member(evidence, key, ""), on, key) for key, on in profiles.items()
-    }
+    stated = {key: parse_assignment(values.member(evidence, key, ""), on, key) for key, on in profiles.items()}
     gain = pays(agent, stated["truthful"], stated["misreported"], claim["property"] == STRONG)
     require(gain, "the agent does not gain by this report")
 
     if mechanism not in REPLAYED:
-        require(
-            isinstance(mechanism, str) and ":" in mechanism, f"no lie to {quoted(mechanism)} can be replayed"
-        )
+        require(isinstance(mechanism, str) and ":" in mechanism, f"no lie to {quoted(mechanism)} can be replayed")
         if own is None:
-            raise Undecided(
-                f"the mechanism {quoted(mechanism)} is not built in; name it with --mechanism to replay it"
-            )
+            raise Undecided(f"the mechanism {quoted(mechanism)} is not built in; name it with --mechanism to replay it")
     paces = parse_speeds(claim, instance) if mechanism == "eating" else None
     for key, profile in profiles.items():
         outcome = own(profile) if own and mechanism not in REPLAYED else replay(profile, mechanism, paces)

@@ -35,9 +35,7 @@ def _eat(left: list[Any], choices: Sequence[Choice], paces: Sequence[Pace]) -> P
         rate: Counter[int] = Counter()
         for bundle, (_, speed) in zip(bundles, pieces, strict=True):
             rate.update(dict.fromkeys(bundle, speed))
-        step = min(
-            [until - now for until, _ in pieces] + [left[o] / speed for o, speed in rate.items() if speed]
-        )
+        step = min([until - now for until, _ in pieces] + [left[o] / speed for o, speed in rate.items() if speed])
         for row, bundle, (_, speed) in zip(eaten, bundles, pieces, strict=True):
             row[bundle] = row.get(bundle, 0) + speed * step
         for item, speed in rate.items():
@@ -64,8 +62,7 @@ def replay(instance: Instance, mechanism: str, paces: Sequence[Pace] | None) -> 
         if (profile := instance.lexicographic) is None:
             raise Rejected("LexiPS is not defined on a preference that is not lexicographic")
         phases = [
-            _eat(left, [partial(_first_available, p.orders[p.importance[k]]) for p in profile], steady)
-            for k in types
+            _eat(left, [partial(_first_available, p.orders[p.importance[k]]) for p in profile], steady) for k in types
         ]
         parts = [[phases[p.importance.index(t)][agent] for agent, p in enumerate(profile)] for t in types]
     return assemble(instance, *over_one_denominator(parts))

@@ -36,8 +36,7 @@ class Reader:
 
     def agents(self, record: Any) -> list[int]:
         numbers = [
-            values.lookup(a, self.instance.agent_numbers, "agent", "agents")
-            for a in self.records(record, "agents")
+            values.lookup(a, self.instance.agent_numbers, "agent", "agents") for a in self.records(record, "agents")
         ]
         require(len(set(numbers)) == len(numbers), "an agent is listed twice")
         return numbers
@@ -47,18 +46,12 @@ class Reader:
 
     def item(self, pair: Any) -> int:
         require(len(values.sequence(pair, "item")) == 2, "an item is written as [type, name]")
-        return values.item_number(
-            pair[1], self.market, values.type_number(pair[0], self.market, "item"), "item"
-        )
+        return values.item_number(pair[1], self.market, values.type_number(pair[0], self.market, "item"), "item")
 
     def order(self, record: Any) -> Order:
-        order = [
-            list(map(self.item, values.sequence(group, "order"))) for group in self.records(record, "order")
-        ]
+        order = [list(map(self.item, values.sequence(group, "order"))) for group in self.records(record, "order")]
         require(all(order), "a step of the order is empty")
-        require(
-            len({o for group in order for o in group}) == sum(map(len, order)), "the order repeats an item"
-        )
+        require(len({o for group in order for o in group}) == sum(map(len, order)), "the order repeats an item")
         return order
 
     def name(self, agent: int) -> str:
@@ -78,7 +71,7 @@ class Subject(Reader):
 
     def __init__(self, assignment: Assignment) -> None:
         super().__init__(assignment.instance)
-        self.assignment, self.rows, self.one = assignment, assignment.rows, assignment.denominator
+        self.assignment, self.rows, self.one = (assignment, assignment.rows, assignment.denominator)
 
     @cached_property
     def used_up(self) -> frozenset[int]:
@@ -104,10 +97,7 @@ class Subject(Reader):
         level = [len(order) + 1] * len(self.market.items)
         for step, group in enumerate(order, 1):
             for item in group:
-                require(
-                    item in self.used_up,
-                    f"{quoted(self.market.item_label(item))} is spare, so it cannot run out",
-                )
+                require(item in self.used_up, f"{quoted(self.market.item_label(item))} is spare, so it cannot run out")
                 level[item] = step
         return level
 

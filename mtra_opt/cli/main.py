@@ -1,0 +1,72 @@
+"""The list of commands."""
+
+import gc
+import io
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from mtra_opt.cli import assignments, conversion, research
+from mtra_opt.version import __version__
+
+app = Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"mtra-opt {__version__}")
+        raise Exit
+
+
+@app.callback()
+def mtra(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exact, certified multi-type resource allocation. Try `mtra demo`.
+
+    Exit status: 0 answered; 1 a certificate is invalid or a required property fails; 2 bad input; 3 unknown.
+    """
+
+
+_COMMANDS: list[Callable[..., None]] = [
+    assignments.demo,
+    assignments.solve,
+    assignments.certify,
+    assignments.verify,
+    assignments.lottery,
+    assignments.draw,
+    assignments.report,
+    conversion.import_,
+    conversion.export,
+    assignments.speeds,
+    assignments.graph,
+    research.manipulate,
+    research.exists,
+    research.search,
+    research.census,
+    research.domains,
+    research.paper,
+    research.compare,
+    research.trial,
+]
+for _command in _COMMANDS:
+    app.command(_command.__name__.rstrip("_"), short_help=(_command.__doc__ or "").splitlines()[0])(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Large instances are millions of small objects with no cycles among them; frequent collection only rescans them.
+    gc.set_threshold(200_000, 20, 50)
+    app(prog_name="mtra")

@@ -1,0 +1,254 @@
+"""Commands about profiles, spaces of them, the paper and studies."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import mtra_opt
+from mtra_opt.cli import options as o
+from mtra_opt.cli.terminal import finish, show, tell, working
+from mtra_opt.limits import DEFAULT_TIME_LIMIT
+from mtra_opt.storage import write_text
+
+Agents = Annotated[int, Option("--agents", metavar="N", help="Agents, and items of each type.")]
+Types = Annotated[int, Option("--types", metavar="P")]
+Domain = Annotated[str, Option("--domain", metavar="linear|lp-tree|lexicographic")]
+Impossible = Annotated[
+    list[str] | None, Option("--impossible", metavar="PROPERTY,…", help="No assignment has all of these.")
+]
+Fails = Annotated[list[str] | None, Option("--fails", metavar="PROPERTY,…", help="The mechanism fails one of these.")]
+Manipulable = Annotated[bool, Option("--manipulable", help="Someone gains by lying to the mechanism.")]
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study in TOML.")]
+
+
+def _no_certificate(path: Path, why: str) -> None:
+    tell(f"No certificate was written: {why}." + f" {path} is from an earlier run." * path.is_file())
+
+
+def manipulate(
+    instance: o.InstanceFile,
+    mechanism: o.Mechanism,
+    agent: Annotated[str | None, Option(metavar="NAME", help="Only this agent; by default all.")] = None,
+    reports: o.Reports = None,
+    strong: o.Strong = False,
+    speeds: o.Speeds = None,
+    order: o.Order = None,
+    certificate: o.CertificateFile = None,
+    solver: o.Solver = None,
+    time_limit: o.TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: o.AsJson = False,
+) -> None:
+    """Look for a report whose outcome strictly dominates the truthful one."""
+    with working(as_json):
+        o.check_outputs([certificate], [instance, speeds])
+        result = mtra_opt.manipulate(
+            mtra_opt.read_instance(instance),
+            mechanism,
+            agent=agent,
+            reports=reports,
+            strong=strong,
+            solver=solver,
+            time_limit=time_limit,
+            speeds=speeds,
+            order=o.agent_order(order),
+        )
+        if certificate and result.verdict == "manipulable":
+            result.save(certificate)
+        elif certificate:
+            _no_certificate(certificate, "only a lie has one")
+    show(as_json, result.to_dict, result.blocks)
+    finish(result.verdict == "unknown")
+
+
+def exists(
+    instance: o.InstanceFile,
+    properties: o.Properties = None,
+    proof: Annotated[bool, Option("--proof", help="Print an impossibility proof in words.")] = False,
+    latex: Annotated[Path | None, Option(metavar="FILE", help="Write the proof, or the assignment, as LaTeX.")] = None,
+    certificate: o.CertificateFile = None,
+    solver: o.Solver = None,
+    time_limit: o.TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: o.AsJson = False,
+) -> None:
+    """Find an assignment with all the properties, or prove that there is none."""
+    with working(as_json):
+        o.check_outputs([certificate, latex], [instance])
+        result = mtra_opt.exists(
+            mtra_opt.read_instance(instance), properties or (), solver=solver, time_limit=time_limit
+        )
+        told = result.proof() if (proof or latex) and result.verdict == "impossible" else None
+        if certificate and result.verdict != "unknown":
+            result.save(certificate)
+        elif certificate:
+            _no_certificate(certificate, "the answer is unknown")
+        if latex:
+            write_text(latex, (told or result).to_latex())
+    show(
+        as_json,
+        lambda: result.to_dict() | ({"proof": str(told)} if told and proof else {}),
+        lambda: result.blocks() + (told.blocks() if told and proof else []),
+    )
+    finish(result.verdict == "unknown")
+
+
+def search(
+    agents: Agents,
+    types: Types,
+    domain: Domain = "linear",
+    impossible: Impossible = None,
+    mechanism: o.MaybeMechanism = None,
+    fails: Fails = None,
+    manipulable: Manipulable = False,
+    reports: o.Reports = None,
+    strong: o.Strong = False,
+    seed: Annotated[str, Option(metavar="TEXT")] = "0",
+    smallest: Annotated[bool, Option("--smallest", help="Also drop agents and types from what is found.")] = False,
+    output: Annotated[
+        Path | None, Option("--output", "--out", "-o", metavar="FILE", help="Write the instance here.")
+    ] = None,
+    certificate: o.CertificateFile = None,
+    solver: o.Solver = None,
+    time_limit: o.TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: o.AsJson = False,
+) -> None:
+    """Find a counterexample in a space of profiles."""
+    with working(as_json):
+        o.check_outputs([output, certificate], [])
+        result = mtra_opt.search(
+            agents,
+            types,
+            domain,
+            impossible=impossible or None,
+            mechanism=mechanism,
+            fails=fails or None,
+            manipulable=manipulable,
+            reports=reports,
+            strong=strong,
+            seed=seed,
+            smallest=smallest,
+            solver=solver,
+            time_limit=time_limit,
+        )
+        if output and result.instance:
+            result.instance.save(output)
+        if certificate and result.found:
+            result.save(certificate)
+        elif certificate:
+            _no_certificate(certificate, "nothing was found")
+    show(as_json, result.to_dict, result.blocks)
+    finish(not result.found and not result.exhausted)
+
+
+def census(
+    agents: Agents,
+    types: Types,
+    domain: Domain = "linear",
+    impossible: Impossible = None,
+    mechanism: o.MaybeMechanism = None,
+    fails: Fails = None,
+    manipulable: Manipulable = False,
+    reports: o.Reports = None,
+    strong: o.Strong = False,
+    no_symmetry: Annotated[bool, Option("--no-symmetry", help="Visit every labelled profile.")] = False,
+    state: Annotated[Path | None, Option(metavar="FILE", help="Keep the progress here, not in the cache.")] = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    output: o.Output = None,
+    solver: o.Solver = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each profile.")] = DEFAULT_TIME_LIMIT,
+    as_json: o.AsJson = False,
+) -> None:
+    """Count the matching profiles of a whole space."""
+    with working(as_json):
+        o.check_outputs([output], [state])
+        result = mtra_opt.census(
+            agents,
+            types,
+            domain,
+            impossible=impossible or None,
+            mechanism=mechanism,
+            fails=fails or None,
+            manipulable=manipulable,
+            reports=reports,
+            strong=strong,
+            symmetry=not no_symmetry,
+            solver=solver,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            state=state,
+        )
+        if output:
+            result.save(output)
+    show(as_json, result.to_dict, result.blocks)
+    finish(result.unknown > 0)
+
+
+def domains(
+    properties: o.Properties = None,
+    agents: Agents = 2,
+    types: Types = 2,
+    domain: Domain = "linear",
+    output: o.Output = None,
+    solver: o.Solver = None,
+    time_limit: o.TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: o.AsJson = False,
+) -> None:
+    """List the maximal sets of preferences on which properties are always possible.
+
+    By default the properties are sd-efficient, sd-envy-free and decomposable.
+    """
+    with working(as_json):
+        o.check_outputs([output], [])
+        named = [properties] if properties else []
+        result = mtra_opt.domains(
+            *named, agents=agents, types=types, domain=domain, solver=solver, time_limit=time_limit
+        )
+        if output:
+            result.save(output)
+    show(as_json, result.to_dict, result.blocks)
+
+
+def paper(
+    full: Annotated[
+        bool, Option("--full/--quick", help="The full form samples twenty times as many profiles.")
+    ] = False,
+    as_json: o.AsJson = False,
+) -> None:
+    """Recompute every result of the paper (arXiv 2004.12062)."""
+    with working(as_json):
+        result = mtra_opt.audit_paper(full=full)
+    show(as_json, result.to_dict, result.blocks, gap=False)
+    finish(any(line.status == "unknown" for line in result.lines))
+
+
+def compare(
+    study: StudyFile,
+    out: Annotated[Path, Option("--out", "--output", "-o", metavar="DIR", help="The folder for the results.")],
+    mechanism: Annotated[
+        list[str] | None, Option("--mechanism", "-m", metavar="MODULE:FUNCTION", help="Add your own.")
+    ] = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Run a study that compares mechanisms, and write its tables and figures."""
+    with working(as_json):
+        result = mtra_opt.compare(study, out, mechanisms=mechanism or (), workers=workers, scheduler=scheduler)
+    show(as_json, result.to_dict, result.blocks)
+
+
+def trial(
+    study: StudyFile,
+    number: Annotated[int, Argument(metavar="NUMBER", help="From the first column of trials.csv.")],
+    output: o.Output = None,
+    as_json: o.AsJson = False,
+) -> None:
+    """Write one trial of a study as an instance."""
+    with working(as_json):
+        o.check_outputs([output], [study])
+        result = mtra_opt.trial_instance(study, number)
+        if output:
+            result.save(output)
+    show(as_json, result.to_dict, result.blocks)

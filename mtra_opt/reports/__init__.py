@@ -1,0 +1,1 @@
+"""One self-contained HTML page about an assignment. The template escapes every value; the rest only lays out."""
