@@ -123,7 +123,7 @@ def _least_by(groups: Any, values: Any, count: int, ceiling: int) -> tuple[Any, 
 
 
 def cheapest_by_solver(engine: Engine, support: Support, supply: Sequence[int], costs: Sequence[int]) -> Outcome | None:
-    """An outcome that the solver takes for the cheapest. That it is an outcome is checked; that it is cheapest is not."""
+    """The solver's cheapest outcome. That it is an outcome is checked; that it is cheapest is not."""
     program, scale = Program(), max(costs) or 1
     cells_with = defaultdict(list)
     choices = []

@@ -29,8 +29,8 @@ def _label(names: list[str]) -> str:
 
 
 def _order(subject: Subject, evidence: Json) -> str:
-    steps = [listed(list(map(subject.market.item_label, group)), _SHOWN) for group in subject.order(evidence)[:4]]
-    return ", then ".join(steps[:_SHOWN]) + (", and so on" if len(steps) > _SHOWN else "")
+    steps = [listed(list(map(subject.market.item_label, group)), 2) for group in subject.order(evidence)[:4]]
+    return "; then ".join(steps[:_SHOWN]) + ("; and so on" if len(steps) > _SHOWN else "")
 
 
 def _eating_order(subject: Subject, evidence: Json) -> str:

@@ -29,7 +29,7 @@ _MAX_PREFERENCES, _MAX_DOMAINS = 2_000, 100_000
 
 @dataclass(frozen=True, repr=False)
 class Domains(Displayable):
-    """Pairs and domains are positions in `rankings`. `classes` has one domain of each class under renaming, with its count."""
+    """Pairs and domains are positions in `rankings`. `classes` has one domain of each kind, with its count."""
 
     properties: tuple[str, ...]
     rankings: Sequence[Sequence[tuple[str, ...]]]

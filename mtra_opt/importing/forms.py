@@ -156,7 +156,7 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
         return all(score == k + 1 or (k and score == row[k - 1]) for k, score in enumerate(row))
 
     def is_no_ranking(row: list[Any]) -> bool:
-        if row == list(range(len(row))):
+        if row == list(range(len(row))) or len(row) < 2:
             return False
         outside = row[0] < 1 or row[-1] > item_count or any((2 * score).denominator != 1 for score in row)
         return outside or (row[0] >= 2 and len(set(row)) < len(row) and sum(row) != len(row) * (len(row) + 1) // 2)
@@ -165,7 +165,7 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
     impossible = sum(map(is_no_ranking, rows))
     if not says_ratings and all(map(counts_from_one, rows)) and (says_ranks or 2 * strict > len(rows)):
         return "ranks"
-    if not says_ranks and (says_ratings or (5 * impossible >= len(rows) and 5 * strict < len(rows))):
+    if not says_ranks and (says_ratings or (impossible >= max(len(rows) / 10, min(3, len(rows))) and 10 * strict < len(rows))):
         return "ratings"
     raise InputError(
         "the numbers could be ranks (1 is best) or ratings (higher is better); say which with --values "

@@ -89,13 +89,14 @@ def report(
         return draw_random_priority(instance, seed) if by_priority else draw(assignment, seed, time_limit=None)
 
     allocation = None if seed is None else part("draw", lambda: drawn(seed))
+    sizes = {"agent": len(instance.agents), "type": len(market.types), "bundle": market.bundle_count}
     has_lottery = "decomposable" in certificate.verdicts
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.finalize = lambda value: printable(value) if type(value) is str else value
     html = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8")).render(
         version=__version__,
         source=_MECHANISM_NAMES.get(assignment.mechanism or "", assignment.mechanism),
-        size=f"{counted(len(instance.agents), 'agent')}, {counted(len(market.types), 'type')}, {counted(market.bundle_count, 'bundle')}",
+        size=", ".join(counted(count, noun) for noun, count in sizes.items()),
         stock=instance.item_table().rows,
         notes=certificate.notes,
         claims=certificate.claims,

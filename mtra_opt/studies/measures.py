@@ -97,7 +97,7 @@ def share_preferring(one: Assignment, other: Assignment) -> Fraction:
 
 
 MEASURES = {
-    name: Measure(f"Share of profiles where it is {name}", partial(_holds, name), True) for name in SEARCHES
+    name: Measure(f"Share of profiles where the outcome is {name}", partial(_holds, name), True) for name in SEARCHES
 } | {
     "no-generalized-cycle": Measure(
         "Share of profiles with no generalized cycle", partial(_holds, "no-generalized-cycle"), True
