@@ -165,7 +165,9 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
     impossible = sum(map(is_no_ranking, rows))
     if not says_ratings and all(map(counts_from_one, rows)) and (says_ranks or 2 * strict > len(rows)):
         return "ranks"
-    if not says_ranks and (says_ratings or (impossible >= max(len(rows) / 10, min(3, len(rows))) and 10 * strict < len(rows))):
+    if not says_ranks and (
+        says_ratings or (impossible >= max(len(rows) / 10, min(3, len(rows))) and 10 * strict < len(rows))
+    ):
         return "ratings"
     raise InputError(
         "the numbers could be ranks (1 is best) or ratings (higher is better); say which with --values "

@@ -1,0 +1,63 @@
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations_with_replacement, permutations, product
+
+import pytest
+from hypothesis import given
+
+import mtra_opt
+from tests.reference import Problem
+from tests.support import FAIR, WEAK, case_assignment, random_document, rows_of, seeds
+
+ALL = [*mtra_opt.PROPERTIES, "equal-treatment-of-equals"]
+
+
+def lotteries_on_a_grid(problem, steps):
+    for chosen in combinations_with_replacement(list(problem.outcomes()), steps):
+        yield {a: {x: Fraction(n, steps) for x, n in Counter(o[a] for o in chosen).items()} for a in problem.agents}
+
+
+@given(seeds)
+def test_any_combination_is_settled_with_a_certificate(seed):
+    document, rng = random_document(seed), random.Random(seed)
+    wanted = rng.sample(ALL, rng.randint(1, 4)) + ["decomposable"] * (rng.random() < 0.8)
+    problem, found = Problem(document), mtra_opt.exists(mtra_opt.read_instance(document), wanted)
+    assert mtra_opt.verify(found.certificate()).valid
+    cheap = [name for name in wanted if name not in ("lexi-efficient", "leximin-optimal")]
+    if found.verdict == "exists":
+        assert all(problem.holds(name, rows_of(found.assignment)) for name in cheap)
+    else:
+        assert "no such assignment" in str(found.proof()) or "only candidate" in str(found.proof())
+
+
+@pytest.mark.parametrize(
+    "properties",
+    [FAIR, WEAK, "no-generalized-cycle,equal-treatment-of-equals,item-wise-fair,sd-weak-envy-free,decomposable"],
+)
+def test_two_by_two_agrees_with_a_grid_of_lotteries(properties):
+    types, verdicts = {"F": ["1F", "2F"], "B": ["1B", "2B"]}, Counter()
+    rankings = list(permutations(product(*types.values())))
+    # Renaming the items makes any first agent's favourite (1F, 1B).
+    for one, other in product(rankings[:6], rankings):
+        document = {"types": types, "agents": {"1": {"ranking": one}, "2": {"ranking": other}}}
+        problem, names = Problem(document), [name for name in properties.split(",")[::-1] if name != "decomposable"]
+        on_grid = any(all(problem.holds(name, rows) for name in names) for rows in lotteries_on_a_grid(problem, 4))
+        verdict = mtra_opt.exists(mtra_opt.read_instance(document), properties).verdict
+        assert verdict == ("exists" if on_grid else "impossible")
+        verdicts[verdict] += 1
+    assert verdicts["impossible"]
+
+
+def test_the_proof_of_the_papers_theorem_is_short():
+    found = mtra_opt.exists(case_assignment("eg:mps").instance, FAIR)
+    assert found.verdict == "impossible"
+    assert len(found.certificate()["claims"][0]["evidence"]["steps"]) <= 5
+    assert r"\textgreater{}" in found.proof().to_latex()
+
+
+def test_limits_give_unknown():
+    assert mtra_opt.exists(case_assignment("eg:mps").instance, FAIR, time_limit=0).verdict == "unknown"
+    large = mtra_opt.read_instance(random_document(0, 7, 2, kinds=["ranking"], wide=False))
+    assert "discrete assignments" in mtra_opt.exists(large, FAIR).reason
+    assert mtra_opt.exists(large, "sd-efficient,sd-envy-free").verdict == "exists"
