@@ -30,9 +30,8 @@ def main() -> None:
             reply = function(*arguments)
         except Exception as error:
             reply = {"failure": f"{type(error).__name__}: {error}"}
-        pickle.dump(reply, replies)
-        replies.flush()
-
-
-if __name__ == "__main__":
-    main()
+        try:
+            pickle.dump(reply, replies)
+            replies.flush()
+        except BrokenPipeError:
+            os._exit(1)
