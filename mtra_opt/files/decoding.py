@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1254", "mac_roman"]
 
 
 @contextmanager
@@ -69,6 +70,7 @@ def _likely_reading(data: bytes, start: int) -> str:
     from charset_normalizer import from_bytes
 
     sample, word = (data[max(0, start - 5000) : start + 5000], data[max(0, start - 12) : start + 12])
-    matches = [name for match in from_bytes(sample) for name in match.could_be_from_charset]
-    names = sorted(matches[:20], key=lambda name: name != "cp1252")[:1] or ["cp1252"]
-    return f" (as {names[0]} it reads {word.decode(names[0], 'replace')!r})"
+    fitting = {name for match in from_bytes(sample, cp_isolation=_CODE_PAGES) for name in match.could_be_from_charset}
+    names = [name for name in _CODE_PAGES if name in fitting][:3] or _CODE_PAGES[:1]
+    readings = (f"{name}, as in {word.decode(name, 'replace')!r}" for name in names)
+    return f" (perhaps {' or '.join(readings)})"

@@ -39,7 +39,7 @@ def parse_json(text: str) -> Any:
             parse_int=lambda digits: int(digits) if len(digits) < 30 else digits,
         )
     except json.JSONDecodeError as error:
-        cause = f"this is not valid JSON ({error.msg})" if text.strip() else "the file is empty"
+        cause = f"this is not valid JSON ({_fault(text, error)})" if text.strip() else "the file is empty"
         raise InputError(cause, f"line {error.lineno}, column {error.colno}") from None
     finally:
         if collecting:
@@ -48,6 +48,15 @@ def parse_json(text: str) -> Any:
         owner, key = repeated[0]
         raise InputError(f"the key {quoted(key)} is repeated", (_path_to(owner, document) or "").lstrip("."))
     return document
+
+
+def _fault(text: str, error: json.JSONDecodeError) -> str:
+    before, after = text[max(0, error.pos - 1000) : error.pos].rstrip(), text[error.pos : error.pos + 20]
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "a comma stands before the closing bracket"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments; a .yaml file may have them"
+    return f"{error.msg.removesuffix(' at')} at {quoted(after)}" if after else "it ends too early"
 
 
 def _check_nesting(text: str) -> None:

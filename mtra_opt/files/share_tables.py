@@ -48,6 +48,8 @@ def _entries(grid: Grid, types: tuple[str, ...]) -> Iterator[Json]:
     for k in free:
         if re.fullmatch(f"{_AGENT}|{_SHARE}", key_of(grid.header[k])) or grid.header[k] in types or not grid.header[k]:
             raise InputError("this column is repeated, or has no header", grid.place(grid.rows[0][0], k))
+        if share is None:
+            raise InputError(f"there is no column 'share'; if {quoted(grid.header[k])} holds the shares, rename it")
     for number, cells in grid.rows:
         # A table with no shares, such as a draw, is a discrete assignment.
         text, place = ("1", "") if share is None else (cells[share], grid.place(number, share))

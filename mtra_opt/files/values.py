@@ -47,7 +47,7 @@ def only_keys(value: Any, allowed: Collection[str], place: str) -> None:
 
 def check_version(document: Any, place: str = "") -> None:
     version = mapping(document, place).get("format_version", 1)
-    if isinstance(version, bool) or version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+    if isinstance(version, bool) or version not in (FORMAT_VERSION, f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         cause = f"format version {quoted(version)} is unknown to this release, which reads {FORMAT_VERSION}"
         raise InputError(f"{cause}; a newer mtra-opt may read it", place)
 
@@ -64,8 +64,10 @@ def name(value: Any, place: str) -> str:
         raise InputError(f"expected a name, found {quoted(value)}", place)
     if len(value) > MAX_NAME_LENGTH:
         raise InputError(f"the name {quoted(value)} is longer than {MAX_NAME_LENGTH:,} characters", place)
-    if not value.strip() or _SURROGATE.search(value):
-        raise InputError(f"{quoted(value)} cannot be a name: it is empty or not valid Unicode", place)
+    if not value.strip():
+        raise InputError("expected a name, but this is empty", place)
+    if _SURROGATE.search(value):
+        raise InputError(f"the name {quoted(value)} is not valid Unicode", place)
     return unicodedata.normalize("NFC", value.strip())
 
 

@@ -65,7 +65,8 @@ def _sheet_name(workbook: Any, name: str | None) -> str:
     if name is not None and len(names) > 1:
         raise InputError(f"there is no sheet {quoted(name)}{suggestion(name, names)}")
     visible = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-    filled = [s.title for s in visible if any(value is not None for row in _cells(s, True) for value in row)]
+    # A sheet of notes has no row with two cells.
+    filled = [s.title for s in visible if any(len(row) - list(row).count(None) > 1 for row in _cells(s, True))]
     if len(filled) > 1:
         raise InputError(
             f"the workbook has several sheets ({listed(list(map(quoted, filled)))}); choose one with --sheet"

@@ -45,6 +45,7 @@ _CHOICE = [
     re.compile(rf"(?:^| )(?:{_ORDINAL})$|^(?:{_ORDINAL}) (?!name)"),
 ]
 _NUMBER = re.compile(r"[+\-\u2212]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "average", "mean", "median", "count", "summe", "gesamt"}
 _BLANKS = {"", "-", "–", "—", "n/a", "na"}
 
 HEADER_WORD = re.compile("|".join([*(pattern.pattern for pattern in _PERSON), _ASIDE.pattern, rf".*{_CHOICE_WORD}.*"]))
@@ -102,6 +103,8 @@ def people_and_rest(grid: Grid, reading: Reading, repeats_allowed: bool = False)
     for number, cells in grid.rows:
         if not (name := " ".join(word for k in chosen for word in cells[k].split())):
             raise InputError("the person's name is missing", grid.place(number, chosen[0]))
+        if key_of(name) in _SUMMARY_ROWS:
+            raise InputError(f"{quoted(name)} looks like a summary, not a person; remove the row", f"row {number}")
         people.append(values.name(name, grid.place(number, chosen[0])))
     again = [key for key, count in Counter(map(str.casefold, people)).items() if count > 1]
     if again and not repeats_allowed:

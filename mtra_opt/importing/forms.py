@@ -151,9 +151,10 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
     rows = [sorted(row.values()) for row in scores if row]
     says_ranks, says_ratings = (bool(_RANK_WORD.search(wording)), bool(_RATING_WORD.search(wording)))
 
-    def counts_from_one(row: list[Any]) -> bool:
-        """As 1, 2, 3, or with ties as 1, 2, 2, 4."""
-        return all(score == k + 1 or (k and score == row[k - 1]) for k, score in enumerate(row))
+    def is_ranking(row: list[Any]) -> bool:
+        """As 1, 2, 3; with ties as 1, 2, 2, 4; or with places left out as 2, 3."""
+        with_gaps = len(set(row)) == len(row) and all(s.denominator == 1 and 1 <= s <= item_count for s in row)
+        return with_gaps or all(score == k + 1 or (k and score == row[k - 1]) for k, score in enumerate(row))
 
     def is_no_ranking(row: list[Any]) -> bool:
         if row == list(range(len(row))) or len(row) < 2:
@@ -163,7 +164,7 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
 
     strict = sum(row == list(range(1, len(row) + 1)) for row in rows)
     impossible = sum(map(is_no_ranking, rows))
-    if not says_ratings and all(map(counts_from_one, rows)) and (says_ranks or 2 * strict > len(rows)):
+    if not says_ratings and all(map(is_ranking, rows)) and (says_ranks or 2 * strict > len(rows)):
         return "ranks"
     if not says_ranks and (
         says_ratings or (impossible >= max(len(rows) / 10, min(3, len(rows))) and 10 * strict < len(rows))

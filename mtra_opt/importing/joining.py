@@ -1,5 +1,6 @@
 """Matching the people, and the items, of several files."""
 
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -58,7 +59,7 @@ def spelt_as_in(mentioned: Sequence[str], official: Collection[str] | None, file
     """Each mentioned item's name in the table of supplies. With no table, near-identical names are refused."""
 
     def loosely(name: str) -> str:
-        return " ".join(name.casefold().split())
+        return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;")
 
     alike: dict[str, list[str]] = {}
     for name in mentioned if official is None else official:
@@ -68,7 +69,7 @@ def spelt_as_in(mentioned: Sequence[str], official: Collection[str] | None, file
         matches = alike.get(loosely(name), [])
         if official is None and len(matches) > 1:
             cause = (
-                f"{listed(list(map(quoted, matches)))} differ only in case or spacing; spell them alike, or "
+                f"{listed(list(map(quoted, matches)))} differ only in case, spacing or a final dot; spell them alike, or "
                 ""
                 ""
                 "list the items in a table of supplies"

@@ -38,12 +38,12 @@ def with_lines(text, change):
 
 def as_workbook(text, extra_sheet=False):
     book = openpyxl.Workbook()
-    book.active.append(["Survey"])
+    sheet = book.active
+    sheet.append(["Survey"])
     for k, row in enumerate(csv.reader(io.StringIO(text))):
         stamp = datetime.datetime(2026, 3, 1, 9, k) if k else "When"
-        book.active.append([stamp, *(float(cell) if cell[0].isdigit() else cell for cell in row)])
-    if extra_sheet:
-        book.create_sheet("Notes").append(["text"])
+        sheet.append([stamp, *(float(cell) if cell[0].isdigit() else cell for cell in row)])
+    book.create_sheet("Notes", 0).append(["a second table", "perhaps"] if extra_sheet else ["Read me"])
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 
@@ -103,6 +103,9 @@ def test_a_code_page_is_named_not_guessed(file):
         ("Name;a;b\nAnn;1,200;3\n", "thousands"),
         ("Name,Choice 1,Choice 2\nAnn,a,a\n", "chose 'a' twice"),
         ("Name,Choice 1,Choice 2\nAnn,a,b\nBen,A,b\n", "differ only in case"),
+        ("Name,Choice 1,Choice 2\nAnn,a,b\nBen,a.,b\n", "a final dot"),
+        ("Name,a,b\nAnn,1.5,9\nBen,7,3\nTotal,8.5,12\n", "row 4: 'Total' looks like a summary"),
+        ("Rank them\nName,a,b,c\nAnn,,2,3\n", "--unranked listed"),
         ("Name,Choice 1,Backup\nAnn,a,b\nBen,b,a\n", "holds items"),
         ("Name,Choice 1\nAnn,a\nBen,a\n", "1 short.*--nothing"),
         ("x,a,b\n17,1,2\n18,2,1\n", "--id-column"),
