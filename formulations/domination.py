@@ -62,13 +62,13 @@ def find_domination(
         lp, row_of = _model(trades.values(), used_up)
         estimate = engine.estimate(lp) if floats_help else None
         if estimate and estimate.y[0] > _SMALLEST_MARGIN:
-            duals, margin = ([round(y / estimate.y[0] * _MARGIN) for y in estimate.y], _MARGIN // 2)
+            duals, margin = [round(y / estimate.y[0] * _MARGIN) for y in estimate.y], _MARGIN // 2
             trades = _without_slack(trades, lp, estimate, 2 * batch)
         else:
             point = estimate and exact_point(lp, estimate)
             if not point or point.numerators[0] < point.denominator:
                 optimum = engine.optimum(lp)
-                point, duals, margin = (optimum.x, optimum.y.numerators, optimum.y.numerators[0])
+                point, duals, margin = optimum.x, optimum.y.numerators, optimum.y.numerators[0]
             if point.numerators[0] == point.denominator:
                 return _improvement(trades.values(), point)
             if margin <= 0:

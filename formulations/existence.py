@@ -95,7 +95,7 @@ class Model:
             raise GaveUp("there are too many envy conditions for the existence model")
 
     def _outcomes(self) -> Any:
-        n, items_of = (len(self._rankings), [sorted(set(items)) for items in zip(*self.bundles, strict=True)])
+        n, items_of = len(self._rankings), [sorted(set(items)) for items in zip(*self.bundles, strict=True)]
         if (total := count_outcomes(n, ([self._supply[o] for o in items] for items in items_of))) > MAX_COLUMNS:
             size = f"{total:,}" if total < 10**15 else "over 10^15"
             raise GaveUp(f"the model would list {size} discrete assignments; its limit is {MAX_COLUMNS:,}")

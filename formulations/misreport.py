@@ -74,7 +74,7 @@ class MisreportModel:
         previous = program.variable(0)
         eaten: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for position, bundle in enumerate(ranking):
-            cum, holds, closes = (program.variable(1), program.binary(), self._bundle_closing[bundle])
+            cum, holds, closes = program.variable(1), program.binary(), self._bundle_closing[bundle]
             share = [(cum, 1.0), (previous, -1.0)]
             program.require(share, low=0)
             program.require([*share, (holds, -1)], high=0)

@@ -95,10 +95,7 @@ def _envy(subject: Subject, evidence: Json) -> str:
     agent, envied = who(evidence["agent"]), who(evidence["envied"])
     everywhere = ", and at no bundle is it the other way round" if evidence["kind"] == "strict-envy" else ""
     return (
-        f"{agent} envies {envied}: of {subject.market.label(bundle)} and what {agent} prefers to it, "
-        ""
-        ""
-        f"{agent} has "
+        f"{agent} envies {envied}: of {subject.market.label(bundle)} and what {agent} prefers to it, {agent} has "
         f"{readable(own.cum(bundle), subject.one)} and {envied} has "
         f"{readable(theirs.cum(bundle), subject.one)}{everywhere}."
     )
@@ -107,32 +104,26 @@ def _envy(subject: Subject, evidence: Json) -> str:
 def _unfair(subject: Subject, evidence: Json) -> str:
     cum = readable(subject.rows[subject.agent(evidence)].cum(subject.bundle(evidence)), subject.one)
     return (
-        f"{who(evidence['agent'])} has only {cum} of {_label(evidence['bundle'])} or better, yet each of "
-        ""
-        ""
-        "its items is "
+        f"{who(evidence['agent'])} has only {cum} of {_label(evidence['bundle'])} or better, yet each of its items is "
         "spare or goes to someone who has more than that of her own bundle or better."
     )
 
 
 def _leximin(subject: Subject, evidence: Json) -> str:
     better = parse_assignment(evidence["assignment"], subject.instance)
-    value, fewer = first_leximin_difference(better, subject.assignment)
+    value, _ = first_leximin_difference(better, subject.assignment)
     level = readable(value, better.denominator * subject.one)
     example = ""
     for name, row, other in zip(subject.instance.agents, subject.rows, better.rows, strict=True):
         bundle = next(row.preference.ranking())
-        own, raised = (Fraction(row.weight(bundle), subject.one), Fraction(other.weight(bundle), better.denominator))
+        own, raised = Fraction(row.weight(bundle), subject.one), Fraction(other.weight(bundle), better.denominator)
         if raised > own:
             example = (
                 f" There {who(name)} has {readable(raised)} of {subject.market.label(bundle)}, not {readable(own)}."
             )
             break
     return (
-        f"The MPS outcome is better for the worst off: it has {readable(fewer)} fewer cumulative shares as "
-        ""
-        "low "
-        f"as {level}.{example}"
+        f"The MPS outcome is better for the worst off: fewer of its cumulative shares are as low as {level}.{example}"
     )
 
 

@@ -57,7 +57,7 @@ def peel(subject: Subject, agents: Iterable[int]) -> Peeling:
         order.append(sorted(free))
         for item in free:
             available[item] = 0
-        moved, free = ({agent for item in free for agent in watchers.pop(item, ())}, set())
+        moved, free = {agent for item in free for agent in watchers.pop(item, ())}, set()
 
 
 def small_cycle(core: Sequence[Improvable], used_up: Collection[int]) -> list[Improvable]:

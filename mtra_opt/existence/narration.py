@@ -35,15 +35,9 @@ class _Narrator(Reader):
     def cases(self, evidence: Json) -> Iterator[Block]:
         outcomes = sorted(all_outcomes(self.instance))
         yield (
-            f"Suppose that an assignment is {listed(list(self._properties), 11)}. It is then a lottery over "
-            ""
-            ""
-            "the "
-            f"{counted(len(outcomes), 'allocation')}. Write top(i, j, x) for the probability that j gets x "
-            ""
-            ""
-            "or a "
-            "bundle that i prefers to x."
+            f"Suppose that an assignment is {listed(list(self._properties), 11)}. It is then a lottery over the "
+            f"{counted(len(outcomes), 'allocation')}. Write top(i, j, x) for the probability that j gets x or a bundle "
+            "that i prefers to x."
         )
         for reason in evidence["excluded"]:
             cells = alternatives(self, self._properties, reason)
@@ -62,10 +56,7 @@ class _Narrator(Reader):
             ways = alternatives(self, self._properties, step["split"])
             yield (
                 f"{opening}This cannot all happen. {self._reason(step['split'])} That leaves "
-                ""
-                ""
-                f"{counted(len(ways), 'case')}; "
-                "each may assume that the ones before it do not apply."
+                f"{counted(len(ways), 'case')}; each may assume that the ones before it do not apply."
             )
             for k, way in reversed(list(enumerate(ways, 1))):
                 possible = [o for o in outcomes if way.kind != "none" or o[way.agent] != way.bundle]
@@ -88,7 +79,7 @@ class _Narrator(Reader):
         return f"Item-wise fairness must hold for {who(reason['agent'])} at {' + '.join(reason['bundle'])}."
 
     def _condition(self, c: Condition) -> str:
-        agent, other, label = (self.instance.agents[c.agent], self.instance.agents[c.other], self.market.label)
+        agent, other, label = self.instance.agents[c.agent], self.instance.agents[c.other], self.market.label
         own = f"top({agent}, {agent}, {label(c.bundle)})"
         at_least = "<" if c.negated else ">="
         if c.kind == "none":
@@ -125,10 +116,6 @@ class _Narrator(Reader):
             else f"{each} at each remaining allocation"
         )
         return (
-            "Add up, as left side minus right side (the reverse for < and <=), "
-            f"{listed(parts, len(parts))}. "
-            f"The lottery must make the sum {'positive' if strict else 'at least 0'}, yet it is "
-            ""
-            ""
-            f"{found}."
+            f"Add up, as left side minus right side (the reverse for < and <=), {listed(parts, len(parts))}. The "
+            f"lottery must make the sum {'positive' if strict else 'at least 0'}, yet it is {found}."
         )

@@ -56,7 +56,7 @@ class Domains(Displayable):
         def numbers(positions: Iterable[int]) -> str:
             return " ".join(map(str, positions)) or "none"
 
-        lexicographic, everything = (set(self.lexicographic), set(range(len(self.rankings))))
+        lexicographic, everything = set(self.lexicographic), set(range(len(self.rankings)))
         clashes: dict[int, set[int]] = {k: set() for k in everything}
         for one, other in self.impossible_pairs:
             clashes[one].add(other)
@@ -75,9 +75,6 @@ class Domains(Displayable):
                 "Maximal domains, up to renaming", ("Size", "Copies", "Lexicographic", "Leaves out"), classes, most
             ),
             f"An assignment that is {listed(self.properties, 11)} always exists on each of "
-            ""
-            ""
-            ""
             f"{counted(len(self.domains), 'maximal domain')}, and on no larger set.",
         ]
 
@@ -98,11 +95,8 @@ def domains(
     names, space = tuple(property_names(properties)), Space(agents, types, domain)
     if agents != 2 or space.preference_count > _MAX_PREFERENCES:
         raise InputError(
-            f"domains are computed for 2 agents and up to {_MAX_PREFERENCES:,} preferences; "
-            ""
-            ""
-            ""
-            f"{space} has {large_count(space.preference_count)}"
+            f"domains are computed for 2 agents and up to {_MAX_PREFERENCES:,} preferences; {space} has "
+            f"{large_count(space.preference_count)}"
         )
     classes = classes_of(space, True, True)
     impossible: set[tuple[int, int]] = set()

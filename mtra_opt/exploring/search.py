@@ -49,15 +49,10 @@ class Search(Displayable):
         if self.exhausted:
             return (
                 f"None found, and the space was exhausted: in no profile of {self.space}, is it so that "
-                ""
-                ""
-                ""
-                f"{self.question}. {counted(self.examined, 'representative')} were "
-                f"examined.{outside}"
+                f"{self.question}. {counted(self.examined, 'representative')} were examined.{outside}"
             )
         return (
-            "None found, but the space was NOT exhausted, so there may be one: "
-            f"{counted(self.examined, 'profile')} "
+            f"None found, but the space was NOT exhausted, so there may be one: {counted(self.examined, 'profile')} "
             f"examined, {self.unknown:,} of them undecided.{outside}"
         )
 

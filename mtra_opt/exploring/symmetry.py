@@ -49,13 +49,8 @@ class Classes:
     def __init__(self, space: Space, anonymous: bool, neutral: bool) -> None:
         if estimated_classes(space, anonymous, neutral) is None:
             raise InputError(
-                f"the space ({space}) has {large_count(space.preference_count**space.agents)} profiles, too "
-                ""
-                ""
-                "many to count; "
-                f"the limits are {MAX_PREFERENCES:,} preferences and {MAX_CLASSES:,} classes. `mtra search` "
-                ""
-                ""
+                f"the space ({space}) has {large_count(space.preference_count**space.agents)} profiles, too many to "
+                f"count; the limits are {MAX_PREFERENCES:,} preferences and {MAX_CLASSES:,} classes. `mtra search` "
                 "samples it"
             )
         self.space, self._anonymous, self.listings = space, anonymous, space.listings()

@@ -137,7 +137,7 @@ def _packed(value: Any, instance: Instance, place: str) -> tuple[list[Part], int
         for agent, flat, here in _by_agent(values.member(part, "rows", at), instance, f"{at}.rows"):
             flat = values.sequence(flat, here)
             try:
-                held, weights = (map(bundle_at.__getitem__, flat[::2]), map(numerator_at.__getitem__, flat[1::2]))
+                held, weights = map(bundle_at.__getitem__, flat[::2]), map(numerator_at.__getitem__, flat[1::2])
                 rows[agent] = dict(zip(held, weights, strict=True))
             except (KeyError, TypeError, ValueError):
                 raise InputError("expected pairs of positions in 'bundles' and 'numerators'", here) from None

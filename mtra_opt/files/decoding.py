@@ -69,7 +69,7 @@ def _likely_reading(data: bytes, start: int) -> str:
     """Short texts fit several code pages equally well, so the detector only suggests."""
     from charset_normalizer import from_bytes
 
-    sample, word = (data[max(0, start - 5000) : start + 5000], data[max(0, start - 12) : start + 12])
+    sample, word = data[max(0, start - 5000) : start + 5000], data[max(0, start - 12) : start + 12]
     fitting = {name for match in from_bytes(sample, cp_isolation=_CODE_PAGES) for name in match.could_be_from_charset}
     names = [name for name in _CODE_PAGES if name in fitting][:3] or _CODE_PAGES[:1]
     readings = (f"{name}, as in {word.decode(name, 'replace')!r}" for name in names)

@@ -39,7 +39,7 @@ def _entries(grid: Grid, types: tuple[str, ...]) -> Iterator[Json]:
     # Our own files start with the agent, even if a type has the same name.
     agent = take(_AGENT, "agent") if grid.header[0] == "agent" else None
     items = [take(re.escape(key_of(name)), name) for name in types]
-    agent, share, bundle = (take(_AGENT) if agent is None else agent, take(_SHARE), take("bundle"))
+    agent, share, bundle = take(_AGENT) if agent is None else agent, take(_SHARE), take("bundle")
     if agent is None or (None in items and bundle is None):
         wanted = listed([quoted(name) for name in ("agent", *types, "share")], 30)
         raise InputError(

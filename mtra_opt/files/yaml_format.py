@@ -49,7 +49,7 @@ def _build(events: Any) -> Any:
             stack.append(_Open([], event, count))
         elif isinstance(event, yaml.CollectionEndEvent):
             done = stack.pop()
-            value, size, height, opening = (_closed(done), count - done.start + 1, done.height, done.event)
+            value, size, height, opening = _closed(done), count - done.start + 1, done.height, done.event
             count = done.start
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:

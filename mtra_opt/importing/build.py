@@ -68,14 +68,9 @@ class _Job:
         short = max(0, people - sum(supplies.values()))
         if short and (not self.nothing or NOTHING in supplies):
             raise InputError(
-                f"too little supply of {quoted(name)}: {people - short:,} for {people:,} people, {short:,} "
-                ""
-                ""
-                "short. "
-                f"Raise it with --supply {name}=N, or let some go without: --nothing adds an item "
-                ""
-                ""
-                f"{NOTHING!r} that all rank last"
+                f"too little supply of {quoted(name)}: {people - short:,} for {people:,} people, {short:,} short. "
+                f"Raise it with --supply {name}=N, or let some go without: --nothing adds an item {NOTHING!r} that all "
+                "rank last"
             )
         return short
 

@@ -146,9 +146,7 @@ def _person_columns(
         return [first]
     if choice_number(grid.header[first]) is None and not reading.by_position:
         cause = (
-            "no column of names was found: name it with --id-column, or number the rows with --by-position "
-            ""
-            "if "
+            "no column of names was found: name it with --id-column, or number the rows with --by-position if "
             f"{quoted(grid.header[first])} is an item"
         )
         raise InputError(cause)

@@ -65,23 +65,15 @@ def _refuse_unresolved(ballots: Ballots, items: Sequence[str], tied: Sequence[st
     if tied:
         group = next(group for group in ballots.orders[tied[0]] if len(group) > 1)
         problems.append(
-            f"{quoted(tied[0])} ties {names(group)} ({counted(len(tied), 'ballot')} with ties); "
-            ""
-            ""
-            ""
-            "break ties with --ties listed or --ties random"
+            f"{quoted(tied[0])} ties {names(group)} ({counted(len(tied), 'ballot')} with ties); break ties with --ties "
+            "listed or --ties random"
         )
     if short:
         ranked = {item for group in ballots.orders[short[0]] for item in group}
         problems.append(
             f"{quoted(short[0])} leaves {names([item for item in items if item not in ranked])} unranked "
-            ""
-            ""
-            ""
-            f"({counted(len(short), 'incomplete ballot')}); put such items last with --unranked listed or "
-            ""
-            ""
-            "--unranked random"
+            f"({counted(len(short), 'incomplete ballot')}); put such items last with --unranked listed or --unranked "
+            "random"
         )
     if problems:
         raise InputError(". Also, ".join(problems), ballots.places.get([*tied, *short][0], ""), ballots.file)

@@ -88,11 +88,8 @@ def _from_scores(grid: Grid, file: str, people: list[str], columns: list[int], m
     texts = [k for k in columns if is_text(k)]
     if not (columns := [k for k in columns if k not in texts]) or len(texts) > len(columns):
         raise InputError(
-            "no preferences were found: expected columns such as 'first choice', or a column of numbers "
-            ""
-            ""
-            "for each item; "
-            f"the header has {listed(list(map(quoted, grid.header)), 8)}"
+            "no preferences were found: expected columns such as 'first choice', or a column of numbers for each "
+            f"item; the header has {listed(list(map(quoted, grid.header)), 8)}"
         )
     question, items = _item_names([grid.header[k] for k in columns])
     scores = [
@@ -149,7 +146,7 @@ def weak_order(scores: Mapping[str, Any], higher_is_better: bool) -> WeakOrder:
 def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, wording: str) -> str:
     """A wrong guess would turn every preference upside down, so only clear cases are decided."""
     rows = [sorted(row.values()) for row in scores if row]
-    says_ranks, says_ratings = (bool(_RANK_WORD.search(wording)), bool(_RATING_WORD.search(wording)))
+    says_ranks, says_ratings = bool(_RANK_WORD.search(wording)), bool(_RATING_WORD.search(wording))
 
     def is_ranking(row: list[Any]) -> bool:
         """As 1, 2, 3; with ties as 1, 2, 2, 4; or with places left out as 2, 3."""
@@ -171,10 +168,8 @@ def _ranks_or_ratings(scores: Sequence[Mapping[str, Any]], item_count: int, word
     ):
         return "ratings"
     raise InputError(
-        "the numbers could be ranks (1 is best) or ratings (higher is better); say which with --values "
-        ""
-        ""
-        "ranks or --values ratings"
+        "the numbers could be ranks (1 is best) or ratings (higher is better); say which with --values ranks or "
+        "--values ratings"
     )
 
 

@@ -18,9 +18,7 @@ def joined(
     if several and (unnamed := next((ballots for ballots in files if not ballots.named), None)):
         if not by_position:
             cause = (
-                "this file does not name its people; if all files list the same people in the same order, "
-                ""
-                "give "
+                "this file does not name its people; if all files list the same people in the same order, give "
                 "--by-position"
             )
             raise InputError(cause, file=unnamed.file)
@@ -37,8 +35,6 @@ def joined(
     if gaps and not only_common:
         raise InputError(
             f"people are missing: {'; '.join(dict.fromkeys(gaps))}. To keep only those in every file, give "
-            ""
-            ""
             "--only-common"
         )
     dropped = {name for _, names in absent for name in names}
@@ -69,10 +65,8 @@ def spelt_as_in(mentioned: Sequence[str], official: Collection[str] | None, file
         matches = alike.get(loosely(name), [])
         if official is None and len(matches) > 1:
             cause = (
-                f"{listed(list(map(quoted, matches)))} differ only in case, spacing or a final dot; spell them alike, or "
-                ""
-                ""
-                "list the items in a table of supplies"
+                f"{listed(list(map(quoted, matches)))} differ only in case, spacing or a final dot; spell them alike, "
+                "or list the items in a table of supplies"
             )
             raise InputError(cause, file=file)
         if name not in matches and len(matches) != 1:

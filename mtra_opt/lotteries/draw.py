@@ -134,11 +134,8 @@ def _canonical(inquiry: Inquiry, seconds: float | None) -> Json:
             found = first_accepted(inquiry, "decomposable", proposals())
     except (Undecided, GaveUp) as error:
         raise Undecided(
-            f"no lottery to draw from was found: {error}. `mtra lottery --certificate FILE` searches "
-            ""
-            ""
-            "faster; "
-            f"publish that file and draw with --lottery FILE. {INSTEAD}"
+            f"no lottery to draw from was found: {error}. `mtra lottery --certificate FILE` searches faster; publish "
+            f"that file and draw with --lottery FILE. {INSTEAD}"
         ) from None
     if found.verdict == "fails":
         raise NotApplicable(

@@ -20,12 +20,8 @@ from mtra_opt.verifier.lottery import read_joint_lottery
 from mtra_opt.verifier.subject import Subject
 
 INSTEAD = (
-    "For indivisible items use LexiPS (-m lexips, for lexicographic preferences) or random priority (-m "
-    ""
-    ""
-    "rp), "
-    "or look for a fair and efficient lottery with `mtra exists -p "
-    "sd-efficient,sd-envy-free,decomposable`."
+    "For indivisible items use LexiPS (-m lexips, for lexicographic preferences) or random priority (-m rp), or look "
+    "for a fair and efficient lottery with `mtra exists -p sd-efficient,sd-envy-free,decomposable`."
 )
 
 # Sizes in (outcome, agent) entries.
@@ -71,7 +67,7 @@ class Lottery(Displayable):
             raise NotApplicable("this is not a factored lottery")
         if type not in market.types:
             raise InputError(f"there is no type {quoted(type)}{suggestion(type, market.types)}")
-        rows, alone = ([row[market.types.index(type)] for row in factors.weights], list(zip(market.items)))
+        rows, alone = [row[market.types.index(type)] for row in factors.weights], list(zip(market.items))
         return (
             Outcome(
                 Fraction(w, factors.unit), dict(zip(self._instance.agents, map(alone.__getitem__, items), strict=True))
@@ -119,7 +115,7 @@ class Lottery(Displayable):
             for outcome in self.factor(name):
                 changes = {agent: x[0] for agent, x in outcome.assignment.items() if before.get(agent) != x}
                 factors[name].append({"probability": (text := exact(outcome.probability)), "changes": changes})
-                before, size = (dict(outcome.assignment), size + len(changes) + len(text) // 20)
+                before, size = dict(outcome.assignment), size + len(changes) + len(text) // 20
                 if size > _LISTED_AT_MOST:
                     raise InputError("the lottery exists but is too long to list; `mtra draw` needs no list")
         count = math.prod(map(len, factors.values()))

@@ -98,8 +98,8 @@ class Manipulation(Displayable):
         methods = "Methods: " + "; ".join(f"{name}: {found}" for name, found in self.methods.items()) + "."
         if self.agent is None or self.misreported is None:
             return [self.explanation, *[methods] * bool(self.methods)]
-        instance, agent = (self.truthful.instance, self.truthful.instance.agent_number(self.agent))
-        truth, lie = (instance.preferences[agent], self.misreported.instance.preferences[agent])
+        instance, agent = self.truthful.instance, self.truthful.instance.agent_number(self.agent)
+        truth, lie = instance.preferences[agent], self.misreported.instance.preferences[agent]
         outcomes = (self.truthful, self.misreported)
         rows = [outcome.rows[agent].seen_by(truth) for outcome in outcomes]
         shown = None if most is None else most + 1

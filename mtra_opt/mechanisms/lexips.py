@@ -9,11 +9,8 @@ from mtra_opt.model.tree import Lexicographic, separate_picker
 from mtra_opt.text import quoted
 
 ENVY_WARNING = (
-    "Warning: some supplies are above 1, and then LexiPS can cause envy. It stays sd-efficient and "
-    ""
-    ""
-    ""
-    "decomposable. Certify sd-envy-free to see whether it does here."
+    "Warning: some supplies are above 1, and then LexiPS can cause envy. It stays sd-efficient and decomposable. "
+    "Certify sd-envy-free to see whether it does here."
 )
 
 

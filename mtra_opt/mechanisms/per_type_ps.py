@@ -15,13 +15,7 @@ def per_type_ps(instance: Instance, options: Options) -> Assignment:
         if (orders := preference.item_orders()) is None:
             raise NotApplicable(
                 "per-type PS needs one order of each type's items, but the preference of agent "
-                ""
-                ""
-                ""
-                f"{quoted(instance.agents[agent])} is not separable: her order depends on the rest of the "
-                ""
-                ""
-                "bundle"
+                f"{quoted(instance.agents[agent])} is not separable: her order depends on the rest of the bundle"
             )
         for order in orders:
             table.seat(agent, separate_picker([order], table.available))

@@ -61,10 +61,7 @@ def _sampled(instance: Instance, seed: str, samples: int) -> Assignment:
     assignment = Assignment.listed(instance, weights, samples)
     assignment.origin.estimate = {"samples": samples, "seed": seed}
     assignment.notes.append(
-        f"This is an estimate of random priority from {samples:,} sampled orders, not its exact outcome. "
-        ""
-        ""
-        ""
-        f"The standard error of a share is at most {0.5 / math.sqrt(samples):.2g}."
+        f"This is an estimate of random priority from {samples:,} sampled orders, not its exact outcome. The standard "
+        f"error of a share is at most {0.5 / math.sqrt(samples):.2g}."
     )
     return assignment

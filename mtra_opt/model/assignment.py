@@ -143,7 +143,7 @@ class Assignment(Displayable):
 
     def shares(self, agent: str) -> dict[tuple[str, ...], Fraction]:
         """The agent's positive shares, best bundle first."""
-        row, names = (self.rows[self.instance.agent_number(agent)], self.instance.market.names)
+        row, names = self.rows[self.instance.agent_number(agent)], self.instance.market.names
         _check_listable(row.size())
         return {tuple(names(bundle)): Fraction(weight, self.denominator) for bundle, weight in row.entries()}
 

@@ -30,9 +30,8 @@ def _bytes_needed(count: int, denominator: int) -> int:
 
 def _entries(assignment: "Assignment") -> Iterator[tuple[str, list[str], str]]:
     too_many = InputError(
-        f"the assignment's {large_count(assignment.size)} shares are too long to list; "
-        "--output FILE.json writes a compact form, and --factored gives per-type "
-        "marginals"
+        f"the assignment's {large_count(assignment.size)} shares are too long to list; --output FILE.json writes a "
+        "compact form, and --factored gives per-type marginals"
     )
     if assignment.size > MAX_LISTED_SHARES:
         raise too_many

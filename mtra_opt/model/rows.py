@@ -142,7 +142,7 @@ class ProductRow(Row):
         return better + same
 
     def _worst_with(self, item: int) -> Bundle:
-        bundle, fixed = ([item] * len(self.marginals), self.preference.market.type_of[item])
+        bundle, fixed = [item] * len(self.marginals), self.preference.market.type_of[item]
         node: Node | None = self.preference.root
         while node:
             if node.type != fixed:

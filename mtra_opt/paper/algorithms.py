@@ -17,7 +17,7 @@ def uncapped_lexips(effort: Effort) -> Finding:
         left = list(map(Fraction, market.supply))
         for phase in range(len(market.types)):
             for t, name in enumerate(market.types):
-                orders, time = ([p.orders[t] for p in profile if p.importance[phase] == t], Fraction(0))
+                orders, time = [p.orders[t] for p in profile if p.importance[phase] == t], Fraction(0)
                 while orders and time < 1:
                     eaters = Counter(next(item for item in order if left[item]) for order in orders)
                     step = min(left[item] / count for item, count in eaters.items())

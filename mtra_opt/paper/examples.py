@@ -80,7 +80,7 @@ def cycle_means_inefficient(effort: Effort) -> Finding:
 
 
 def lexips_example(effort: Effort) -> Finding:
-    outcome, quarters = (solve(data.THREE_AGENTS, "lexips"), "11:1/4 13:1/4 21:1/4 23:1/4")
+    outcome, quarters = solve(data.THREE_AGENTS, "lexips"), "11:1/4 13:1/4 21:1/4 23:1/4"
     facts: dict[str, object] = {
         "LexiPS gives P": outcome == table(data.THREE_AGENTS, quarters, quarters, "32:1"),
         "P is decomposable": has(outcome, "decomposable"),

@@ -192,7 +192,7 @@ def equal_marginals_equal_blocks(effort: Effort) -> Finding:
     """
 
     def test(instance: Instance) -> Wrong:
-        market, truth, agent = (instance.market, lexicographic_profile(instance)[0], instance.agents[0])
+        market, truth, agent = instance.market, lexicographic_profile(instance)[0], instance.agents[0]
         truthful, ranking = solve(instance, "mps"), instance.ranking(agent)
         for orders in product(*map(permutations, market.items_of)):
             lying = solve(instance.with_preference(0, Lexicographic(market, truth.importance, orders)), "mps")

@@ -118,12 +118,12 @@ def report(
 
 
 def _person(assignment: Assignment, agent: int, allocation: Draw | None) -> Json:
-    name, row, one = (assignment.instance.agents[agent], assignment.rows[agent], assignment.denominator)
+    name, row, one = assignment.instance.agents[agent], assignment.rows[agent], assignment.denominator
     most = _BUNDLES_IN_DETAIL if agent < pictures.MAX_AGENTS else _BUNDLES_AT_A_GLANCE
     shares = [
         {
             "label": assignment.instance.market.label(bundle),
-            "share": readable(weight, one),
+            "share": readable(weight, one, longest=9),
             "percent": round(100 * weight / one, 1),
             "rank": large_count(row.preference.rank(bundle) + 1),
         }

@@ -18,7 +18,7 @@ from mtra_opt.verifier.subject import Reader
 
 MAX_AGENTS = 200
 _MAX_MEALS = 30_000
-_MAX_NODES, _MAX_GRAPH = 20, 200_000
+_USUAL_NODES, _MAX_NODES, _MAX_GRAPH = 12, 36, 200_000
 _CHARACTER_WIDTH = 6.8
 
 
@@ -73,7 +73,7 @@ def timeline(assignment: Assignment) -> Json | None:
         else [{"x": x(Fraction(k)), "label": str(k)} for k in range(int(end) + 1)],
         "phases": end > 1,
         "cut": sum(map(len, lanes.values())) < schedule.meal_count,
-        "ran_out": [f"{e.item} at {readable(e.time)}" for e in schedule.exhaustions[:12]],
+        "ran_out": [f"{e.item} at {readable(e.time, longest=9)}" for e in schedule.exhaustions[:12]],
         "more_ran_out": max(0, len(schedule.exhaustions) - 12),
     }
 
@@ -81,7 +81,7 @@ def timeline(assignment: Assignment) -> Json | None:
 def envy_map(certificate: Certificate) -> Json:
     assignment = certificate.assignment
     names = assignment.instance.agents[:MAX_AGENTS]
-    agents, none = (range(len(names)), certificate.verdicts.get("sd-envy-free") == "holds")
+    agents, none = range(len(names)), certificate.verdicts.get("sd-envy-free") == "holds"
     sizes = (
         [] if none else [(j, k, size) for j in agents for k, size in enumerate(envy_row(assignment, j, agents)) if size]
     )
@@ -122,9 +122,7 @@ def tuple_graph(certificate: Certificate) -> Json:
     whole = numbered_graph(assignment) if listable else nx.DiGraph(cycle)
     by_use = sorted(whole, key=lambda x: (-sum(len(a or ()) for _, _, a in whole.in_edges(x, data="agents")), x))
     in_cycle = list(dict.fromkeys(bundle for edge in cycle for bundle in edge))
-    nodes = list(dict.fromkeys(in_cycle + by_use))[
-        : _MAX_NODES if len(whole) <= _MAX_NODES else max(12, min(len(in_cycle), 2 * _MAX_NODES))
-    ]
+    nodes = list(dict.fromkeys(in_cycle + by_use))[: max(_USUAL_NODES, min(len(in_cycle), _MAX_NODES))]
     graph = whole.subgraph(nodes)
     radius = 70 + 9 * len(nodes)
     place = {
@@ -136,7 +134,7 @@ def tuple_graph(certificate: Certificate) -> Json:
     def arrow(better: tuple[int, ...], held: tuple[int, ...], who: list[int] | None) -> Json:
         (x1, y1), (x2, y2) = ((radius * c for c in place[bundle]) for bundle in (better, held))
         # A bend keeps the two directions between a pair apart, and the tip stops short of the node.
-        bend_x, bend_y = ((x1 + x2) / 2 + (y2 - y1) * 0.1, (y1 + y2) / 2 - (x2 - x1) * 0.1)
+        bend_x, bend_y = (x1 + x2) / 2 + (y2 - y1) * 0.1, (y1 + y2) / 2 - (x2 - x1) * 0.1
         short = 9 / math.hypot(x2 - bend_x, y2 - bend_y)
         tip_x, tip_y = x2 + (bend_x - x2) * short, y2 + (bend_y - y2) * short
         holders = ", ".join(agents[agent] for agent in (who or [])[:6])
@@ -153,9 +151,9 @@ def tuple_graph(certificate: Certificate) -> Json:
                 "x": round(radius * x, 1),
                 "y": round(radius * y, 1),
                 "label_x": round((radius + 12) * x, 1),
-                "label_y": round((radius + 14) * y - 10 * y**9 + 4, 1),
+                "label_y": round((radius + 12) * y + 6 * y**9 + 4, 1),
                 "anchor": "middle" if abs(x) < 0.05 else "start" if x > 0 else "end",
-                "label": clipped(market.label(bundle), 470 - radius if radius < 330 else 140),
+                "label": clipped(market.label(bundle), max(470 - radius, 80)),
                 "tip": market.label(bundle),
                 "in_cycle": bundle in in_cycle,
             }
@@ -163,5 +161,6 @@ def tuple_graph(certificate: Certificate) -> Json:
         ],
         "edges": sorted((arrow(*edge) for edge in graph.edges(data="agents")), key=lambda edge: edge["in_cycle"]),
         "has_cycle": bool(cycle),
+        "cycle_cut": len(in_cycle) > _MAX_NODES,
         "total": len(whole) if listable else None,
     }

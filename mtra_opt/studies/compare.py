@@ -94,7 +94,7 @@ def compare(
             )
         if not isinstance(study, Mapping) and not (folder / "study.toml").exists():
             write_text(folder / "study.toml", read_text(study))
-        chosen, columns = ({name: own.get(name, name) for name in plan.mechanisms}, list(plan.columns()))
+        chosen, columns = {name: own.get(name, name) for name in plan.mechanisms}, list(plan.columns())
         trials = map(plan.trial, range(plan.trial_count))
         run_jobs(
             run_trial,

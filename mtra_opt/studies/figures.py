@@ -56,7 +56,7 @@ def _figure(study: Study, measure: str, summaries: Sequence[Summary]) -> Figure:
         panels[panel].append((position, summary))
     shown = list(panels)[:_MAX_PANELS]
     across = len(shown) if len(shown) <= 3 else 2 if len(shown) == 4 else 3 if len(shown) <= 9 else 4
-    down, series = (math.ceil(len(shown) / across), list(dict.fromkeys(map(series_name, summaries))))
+    down, series = math.ceil(len(shown) / across), list(dict.fromkeys(map(series_name, summaries)))
     height = 2.7 * down + 0.8 + 0.2 * math.ceil(len(series) / 4)
     figure = Figure(figsize=(max(6.4, 3.5 * across), height), layout="constrained")
     axes = list(figure.subplots(down, across, sharey=True, squeeze=False).flat)

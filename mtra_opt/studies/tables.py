@@ -41,7 +41,7 @@ def write_trials(path: Path, study: Study, results: Iterable[tuple[int, Json]]) 
         yield ["trial", *_SETTING, "seed", *map(str, columns), *STATUSES, "estimated", "reasons"]
         for number, result in results:
             lost = ["unknown" if result.get("out_of_time") else "failed", result.get("failure")]
-            values, estimated = (result.get("values", [lost] * len(columns)), result.get("estimated", []))
+            values, estimated = result.get("values", [lost] * len(columns)), result.get("estimated", [])
             missing: dict[str, list[str]] = {status: [] for status in STATUSES}
             reasons: dict[str, None] = {}
             for summary, value in zip(summaries[number // study.trials], values, strict=True):

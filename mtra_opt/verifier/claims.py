@@ -54,6 +54,6 @@ def check_claim(subject: Subject, name: Any, verdict: Any, evidence: Any) -> Non
     """Return if the evidence proves the verdict. Raise Rejected, InputError or Undecided otherwise."""
     require(isinstance(name, str) and name in EVIDENCE, f"{quoted(name)} is not a property of an assignment")
     require(verdict in ("holds", "fails"), f"{quoted(verdict)} is not a verdict")
-    checks, kind = (EVIDENCE[name][verdict == "fails"], values.member(evidence, "kind", "evidence"))
+    checks, kind = EVIDENCE[name][verdict == "fails"], values.member(evidence, "kind", "evidence")
     require(isinstance(kind, str) and kind in checks, f"evidence of the kind {quoted(kind)} does not prove this")
     checks[kind](subject, evidence)

@@ -30,7 +30,7 @@ def check_prices(subject: Subject, evidence: Any, agents: Iterable[int] | None =
     level = subject.levels(order)
     base: dict[int, int] = {}
     for record in subject.records(evidence, "prices"):
-        item, price = (subject.item(values.member(record, "item", "prices")), subject.whole(record, "price"))
+        item, price = subject.item(values.member(record, "item", "prices")), subject.whole(record, "price")
         label = quoted(market.item_label(item))
         require(price >= 0, f"the price of {label} is negative")
         require(price == 0 or item in subject.used_up, f"{label} is spare, so its price must be 0")
@@ -42,11 +42,8 @@ def check_prices(subject: Subject, evidence: Any, agents: Iterable[int] | None =
         row = subject.rows[agent]
         for _, better, held in row.preference.bargains(prices, row.dearest(prices), 1):
             raise Rejected(
-                f"{subject.name(agent)} holds {market.label(held)} and prefers {market.label(better)}, "
-                ""
-                ""
-                ""
-                "which costs no more"
+                f"{subject.name(agent)} holds {market.label(held)} and prefers {market.label(better)}, which costs no "
+                "more"
             )
 
 
@@ -73,11 +70,8 @@ def check_exhaustion_order(subject: Subject, evidence: Any) -> None:
         for step, held in sorted(zip([min(map(level.__getitem__, y)) for y in last], last, strict=True)):
             if (best := pick(step - 1)) != held:
                 raise Rejected(
-                    f"{subject.name(agent)} holds {label(held)}, but {label(best or held)}, which she "
-                    ""
-                    ""
-                    "prefers, "
-                    "has no item that runs out earlier"
+                    f"{subject.name(agent)} holds {label(held)}, but {label(best or held)}, which she prefers, has no "
+                    "item that runs out earlier"
                 )
 
 

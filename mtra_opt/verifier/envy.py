@@ -82,7 +82,7 @@ def check_equal_treatment(subject: Subject, evidence: Any) -> None:
 
 
 def check_envy(subject: Subject, evidence: Any) -> None:
-    agent, other, bundle = (subject.agent(evidence), subject.agent(evidence, "envied"), subject.bundle(evidence))
+    agent, other, bundle = subject.agent(evidence), subject.agent(evidence, "envied"), subject.bundle(evidence)
     own = subject.rows[agent]
     require(
         own.cum(bundle) < subject.rows[other].seen_by(own.preference).cum(bundle),

@@ -38,7 +38,7 @@ def in_space(report: Preference, truth: Preference, space: Any) -> bool:
 
 def check_misreport(instance: Instance, claim: Any, own: Callable[[Instance], Assignment] | None) -> None:
     """`own` runs a mechanism that the verifier does not know. A certificate can never name code to run."""
-    evidence, mechanism = (values.member(claim, "evidence", ""), values.member(claim, "mechanism", ""))
+    evidence, mechanism = values.member(claim, "evidence", ""), values.member(claim, "mechanism", "")
     require(claim["verdict"] == "fails", "only a failure of strategyproofness can be certified")
     require(values.member(evidence, "kind", "evidence") == "misreport", "the evidence must be a misreport")
     agent = Reader(instance).agent(evidence)

@@ -108,7 +108,10 @@ def test_certificates_of_every_command_verify(tmp_path):
 
 def test_help_and_solve_load_no_solver():
     heavy = {"pulp", "ortools", "highspy", "numpy", "networkx", "flint", "jinja2"}
-    code = f"import atexit, sys; atexit.register(lambda: print(sorted({heavy} & set(sys.modules)))); from mtra_opt.cli.main import main; main()"
+    code = (
+        f"import atexit, sys; atexit.register(lambda: print(sorted({heavy} & set(sys.modules)))); from "
+        "mtra_opt.cli.main import main; main()"
+    )
     for arguments in (["--help"], ["solve", SEMINAR]):
         done = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True, cwd=ROOT)
         assert done.stdout.splitlines()[-1] == "[]"

@@ -98,7 +98,10 @@ def test_unicode_encodings_and_line_ends(tmp_path, name, encoding):
 
 
 def test_yaml_keeps_text_as_text_and_allows_aliases(tmp_path):
-    text = "types:\n  t: [no, 1, 08, 1.50, null, 10:30]\nagents:\n  on: &same\n    ranking: 08 > no > 1 > 1.50 > null > 10:30\n  007: *same\n"
+    text = (
+        "types:\n  t: [no, 1, 08, 1.50, null, 10:30]\nagents:\n  on: &same\n    ranking: 08 > no > 1 > 1.50 > "
+        "null > 10:30\n  007: *same\n"
+    )
     (tmp_path / "i.yaml").write_text(text)
     instance = mtra_opt.read_instance(tmp_path / "i.yaml")
     assert instance.agents == ("on", "007")
@@ -178,7 +181,10 @@ def test_csv_assignments_round_trip_with_awkward_names(tmp_path):
 
 def test_csv_assignments_as_people_save_them(tmp_path):
     instance = mtra_opt.read_instance(EXAMPLES / "lunch.yaml")
-    text = "Shares\n\n SHARE ;Drink;Food;Agent\n0,4;tea;pizza;Ann\n60%;cola;salad;Ann\n;;;\n0,2;tea;pizza;Ben\n2/5;cola;pizza;Ben\n0,400;tea;salad;Ben\n"
+    text = (
+        "Shares\n\n SHARE "
+        ";Drink;Food;Agent\n0,4;tea;pizza;Ann\n60%;cola;salad;Ann\n;;;\n0,2;tea;pizza;Ben\n2/5;cola;pizza;Ben\n0,400;tea;salad;Ben\n"
+    )
     (tmp_path / "a.csv").write_text(text)
     assert mtra_opt.read_assignment(instance, tmp_path / "a.csv") == mtra_opt.read_assignment(
         instance, EXAMPLES / "lunch-shares.csv"

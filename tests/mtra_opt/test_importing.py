@@ -16,7 +16,10 @@ CHOICES = "Name,First choice,Second choice,Third choice\nAnn,café,tea,milk\nBen
 RANKS = "Name,café,tea,milk\nAnn,1,2,3\nBen,3,1,2\nZoë,1,3,2\n"
 RATINGS = "Name,café,tea,milk\nAnn,9.5,7,2\nBen,0,8.25,4\nZoë,10,1.5,6\n"
 EXPECTED = {"Ann": ["café", "tea", "milk"], "Ben": ["tea", "milk", "café"], "Zoë": ["café", "milk", "tea"]}
-SOC = "# NUMBER VOTERS: 3\n# ALTERNATIVE NAME 1: a\n# ALTERNATIVE NAME 2: b\n# ALTERNATIVE NAME 3: c\n1: 1,2,3\n1: 3,2,1\n1: 1,2,3\n"
+SOC = (
+    "# NUMBER VOTERS: 3\n# ALTERNATIVE NAME 1: a\n# ALTERNATIVE NAME 2: b\n# ALTERNATIVE NAME 3: c\n1: "
+    "1,2,3\n1: 3,2,1\n1: 1,2,3\n"
+)
 
 
 @pytest.fixture
@@ -167,7 +170,8 @@ def test_joining_supplies_and_importance(file):
 
 def test_one_form_for_two_types_and_the_importance(file):
     path = file(
-        "Name,Topic 1st choice,Topic 2nd choice,Rank the slots [am],Rank the slots [pm],Most important\nAnn,a,b,2,1,slot\nBen,b,a,1,2,topic\n"
+        "Name,Topic 1st choice,Topic 2nd choice,Rank the slots [am],Rank the slots [pm],Most "
+        "important\nAnn,a,b,2,1,slot\nBen,b,a,1,2,topic\n"
     )
     instance = mtra_opt.import_instance({"topic": path, "slot": path}, importance=path)
     assert instance.ranking("Ann") == [("a", "pm"), ("b", "pm"), ("a", "am"), ("b", "am")]
@@ -176,7 +180,8 @@ def test_one_form_for_two_types_and_the_importance(file):
 @pytest.mark.parametrize(
     "text",
     [
-        "Name,1st,2nd,3rd,4th\nAnn,pizza+tea,pizza + cola,salad+cola,salad+tea\nBen,pizza+cola,salad+tea,pizza+tea,salad+cola\n",
+        "Name,1st,2nd,3rd,4th\nAnn,pizza+tea,pizza + "
+        "cola,salad+cola,salad+tea\nBen,pizza+cola,salad+tea,pizza+tea,salad+cola\n",
         "Name,pizza+tea,pizza+cola,salad+tea,salad+cola\nAnn,1,2,4,3\nBen,3,1,2,4\n",
         "Name,Rank,food,drink\nAnn,1,pizza,tea\nAnn,2,pizza,cola\nAnn,4,salad,tea\nAnn,3,salad,cola\nBen,1,pizza,cola\nBen,2,salad,tea\nBen,3,pizza,tea\nBen,4,salad,cola\n",
     ],

@@ -75,7 +75,10 @@ def test_the_page_lays_out_in_a_browser(tmp_path, agents):
     instance = awkward() if agents == 6 else random_instance(1, agents, 2, kinds=["lexicographic"], wide=False)
     html = mtra_opt.report(mtra_opt.solve(instance, "lexips"), seed="x").html
     (tmp_path / "page.html").write_text(html.replace("default-src 'none';", "") + PROBE, encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync"
+    )
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [
         CHROMIUM,

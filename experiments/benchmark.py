@@ -1,0 +1,29 @@
+"""Prints the tables of docs/performance.md: `python -m experiments.benchmark [PART ...] [--small]`."""
+
+import argparse
+
+from experiments import frontier, peers, scale
+
+PARTS = {
+    "peers": peers.run,
+    "checking": peers.run_checking,
+    "scale": scale.run,
+    "plain": scale.run_plain,
+    "frontier": frontier.run,
+    "rates": frontier.run_rates,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--small", action="store_true", help="tiny sizes, to try the benchmark itself")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - PARTS.keys():
+        parser.error(f"unknown part {unknown.pop()!r}")
+    for part in arguments.parts or PARTS:
+        PARTS[part](arguments.small)
+
+
+if __name__ == "__main__":
+    main()

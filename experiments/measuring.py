@@ -1,0 +1,73 @@
+"""Time and peak memory, each in a process of its own."""
+
+import multiprocessing
+import resource
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+# Loads the input and returns the call to time.
+Setup = Callable[..., Callable[[], Any]]
+
+# A child of a large process inherits its peak, so commands are started from this small one.
+_LAUNCHER = """import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stderr=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+sys.exit(status)"""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    megabytes: int
+    answer: Any
+
+
+def _megabytes(peak: int) -> int:
+    return peak >> (20 if sys.platform == "darwin" else 10)
+
+
+def _timed(setup: Setup, arguments: Sequence[Any], repeats: int) -> Measurement:
+    times = []
+    for _ in range(repeats):
+        call = setup(*arguments)
+        start = time.perf_counter()
+        answer = call()
+        times.append(time.perf_counter() - start)
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return Measurement(statistics.median(times), _megabytes(peak), answer() if callable(answer) else answer)
+
+
+def call(setup: Setup, *arguments: Any, repeats: int = 1) -> Measurement:
+    """The median time of the call, each time on freshly loaded input. An answer that is a function is called untimed."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(_timed, setup, arguments, repeats).result()
+
+
+def command(*arguments: object) -> Measurement:
+    """A whole `mtra` command, whose answer is its standard output."""
+    line = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "mtra_opt", *map(str, arguments)]
+    done = subprocess.run(line, capture_output=True, text=True)
+    if done.returncode not in (0, 3):
+        raise RuntimeError(f"mtra {arguments} exited with {done.returncode}")
+    seconds, peak = done.stderr.split()
+    return Measurement(float(seconds), _megabytes(int(peak)), done.stdout)
+
+
+def heading(*columns: str) -> None:
+    print()
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    """A Markdown row, printed at once, as a run takes minutes."""
+    print(
+        "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )
