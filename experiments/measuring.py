@@ -45,7 +45,7 @@ def _timed(setup: Setup, arguments: Sequence[Any], repeats: int) -> Measurement:
 
 
 def call(setup: Setup, *arguments: Any, repeats: int = 1) -> Measurement:
-    """The median time of the call, each time on freshly loaded input. An answer that is a function is called untimed."""
+    """The median time, each on freshly loaded input. An answer that is a function is called untimed."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
         return pool.submit(_timed, setup, arguments, repeats).result()
 

@@ -93,34 +93,28 @@ def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
 
 def clash(inquiry: Inquiry) -> Iterator[Proposal]:
     """Two agents are often enough: one has more of a bundle than the other has of all that fit beside it."""
-    supply, marginals = inquiry.market.supply, inquiry.assignment.by_type.weights
-    holders = defaultdict(list)
-    for agent, row in enumerate(marginals):
-        for marginal in row:
-            for item, weight in marginal.items():
-                if supply[item] == 1:
-                    holders[item].append((weight, agent))
-    for entries in holders.values():
-        entries.sort(reverse=True)
-    for agent, own in enumerate(inquiry.rows):
+    supply = inquiry.market.supply
+    heavy_holders = defaultdict(list)
+    for agent, row in enumerate(inquiry.rows if 1 in supply else ()):
+        checkpoint()
+        # Floats only choose whom to look at.
+        amounts: dict[int, float] = defaultdict(float)
+        shift = max(0, inquiry.one.bit_length() - 50)
+        unit = inquiry.one >> shift
+        for bundle, weight in row.entries():
+            for item in bundle:
+                amounts[item] += (weight >> shift) / unit
+        for item, amount in amounts.items():
+            if supply[item] == 1 and amount * len(inquiry.market.types) > 0.2:
+                heavy_holders[item].append(agent)
+    for agent, own in enumerate(inquiry.rows if heavy_holders else ()):
         checkpoint()
         for bundle, weight in own.entries():
-            for other in _heavy_holders([holders[item] for item in bundle], inquiry.one - weight) - {agent}:
-                single = {item for item in bundle if supply[item] == 1}
+            single = {item for item in bundle if supply[item] == 1}
+            for other in sorted({other for item in single for other in heavy_holders[item]} - {agent}):
                 fitting = {y: w for y, w in inquiry.rows[other].entries() if single.isdisjoint(y)}
                 if sum(fitting.values()) < weight:
                     yield _separated(inquiry, (agent, other), {(agent, bundle): 1} | {(other, y): -1 for y in fitting})
-
-
-def _heavy_holders(holders: Sequence[Sequence[tuple[int, int]]], total: int) -> set[int]:
-    """All who could have more than `total` of these items together."""
-    heavy, least = set(), total // len(holders)
-    for entries in holders:
-        for weight, agent in entries:
-            if weight <= least:
-                break
-            heavy.add(agent)
-    return heavy
 
 
 def _separated(inquiry: Inquiry, agents: Sequence[int], weights: Mapping[tuple[int, Bundle], int]) -> Proposal:

@@ -20,6 +20,8 @@ from mtra_opt.verifier.subject import grouped
 if TYPE_CHECKING:
     from formulations.domination import Trade
 
+_BUNDLES_TRIED_FIRST = 300
+
 Trades = dict[Improvable, int]
 
 
@@ -61,15 +63,22 @@ def trades_or_prices(inquiry: Inquiry, agents: Sequence[int]) -> tuple[Trades, J
     if agents:
         from formulations.domination import Improvement, Trade, find_domination
 
-        def bargains(base: Sequence[int], below: int) -> Iterator[tuple[int, "Trade"]]:
+        def bargains(base: Sequence[int], below: int) -> list[tuple[int, "Trade"]]:
             # Items that ran out are priced out of reach, which leaves the LP only the core.
             prices = full_prices(inquiry.market, peeling.order, base)
-            for agent in agents:
-                checkpoint()
-                row = inquiry.rows[agent]
-                for gap, x, y in row.preference.bargains(prices, row.dearest(prices), below):
-                    if gone.isdisjoint(x):
-                        yield gap, Trade(agent, x, y)
+            # A few bundles of each long row are often enough to find trades; only "none" needs them all.
+            for most in (_BUNDLES_TRIED_FIRST, None):
+                found, complete = [], True
+                for agent in agents:
+                    checkpoint()
+                    held = list(inquiry.rows[agent].dearest(prices))
+                    stride = 1 + len(held) // most if most else 1
+                    complete &= stride == 1
+                    offers = inquiry.rows[agent].preference.bargains(prices, held[::-stride], below)
+                    found += [(gap, Trade(agent, x, y)) for gap, x, y in offers if gone.isdisjoint(x)]
+                if complete or any(gap <= 0 for gap, _ in found):
+                    break
+            return found
 
         gone = {item for group in peeling.order for item in group}
         found = find_domination(inquiry.engine, inquiry.used_up - gone, bargains, base)

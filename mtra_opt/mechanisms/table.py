@@ -1,8 +1,10 @@
 """Simultaneous eating, driven by events: only the diners of an item that runs out do any work."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 from heapq import heappop, heappush
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from gmpy2 import lcm, mpq, mpz
@@ -17,13 +19,17 @@ from mtra_opt.model.schedule import Schedule, Sitting
 
 
 class Diner:
-    __slots__ = ("agent", "bundle", "bundles", "marks", "pick", "speed")
+    """`bundles` are her finished meals, and `marks` the numbers of the moments between them."""
+
+    __slots__ = ("agent", "bundles", "marks", "pick", "speed")
 
     def __init__(self, agent: int, pick: Picker, speed: Any, mark: int) -> None:
         self.agent, self.pick, self.speed = agent, pick, speed
-        self.bundle: Bundle = ()
         self.bundles: list[Bundle] = []
         self.marks = [mark]
+
+
+_SPEED = attrgetter("speed")
 
 
 class Table:
@@ -35,26 +41,22 @@ class Table:
         self.available = [1] * len(supply)
         self.times = [mpq(0)]
         self.diners: list[Diner] = []
-        self._seated: list[Diner] = []
+        self._eating: dict[Bundle, list[Diner]] = {}
+        self._bundles_with: list[list[Bundle]] = [[] for _ in supply]
         self._ran_out: list[tuple[int, int]] = []
         self._reserve = list(map(mpq, supply))
         self._rate: list[Any] = [0] * len(supply)
         self._rate_change: dict[int, Any] = {}
-        self._eaters: list[list[Diner]] = [[] for _ in supply]
         self._due: list[Any] = [None] * len(supply)
         self._queue: list[tuple[Any, int]] = []
-        self._one_copy: dict[Bundle, Bundle] = {}
 
     def seat(self, agent: int, pick: Picker, speed: Any = 1) -> Diner:
-        diner = Diner(agent, pick, speed, len(self.times) - 1)
-        self.diners.append(diner)
-        self._seated.append(diner)
+        self.diners.append(diner := Diner(agent, pick, speed, len(self.times) - 1))
         self._serve([diner])
         return diner
 
     def set_speed(self, diner: Diner, speed: Any) -> None:
-        for item in diner.bundle:
-            self._rate_change[item] = self._rate_change.get(item, 0) + speed - diner.speed
+        self._change_rates(diner.pick(0) or (), speed - diner.speed)
         diner.speed = speed
 
     def eat_until(self, end: Any) -> None:
@@ -66,48 +68,46 @@ class Table:
                 heappop(queue)
             now = min(queue[0][0], mpq(end)) if queue else mpq(end)
             self.times.append(now)
-            gone = []
+            standing = []
             while queue and queue[0][0] == now:
                 time, item = heappop(queue)
                 if due[item] is time:
-                    gone.append(item)
                     self.available[item] = 0
                     self._ran_out.append((len(self.times) - 1, item))
-            for item in gone:
-                self._serve([diner for diner in self._eaters[item] if item in diner.bundle], item)
-                self._eaters[item] = []
+                    for bundle in self._bundles_with[item]:
+                        standing += self._finish(bundle)
+            self._serve(standing)
             announce("Eating", len(self._ran_out), len(due))
 
     def clear(self) -> None:
         """Everyone stops eating."""
-        mark = len(self.times) - 1
-        for diner in self._seated:
-            self.set_speed(diner, 0)
-            if diner.bundle and diner.marks[-1] < mark:
-                diner.bundles.append(diner.bundle)
-                diner.marks.append(mark)
-            diner.bundle = ()
-        self._seated = []
+        for bundle in list(self._eating):
+            self._finish(bundle)
 
-    def _serve(self, diners: Iterable[Diner], finished: int | None = None) -> None:
-        """Move these diners on to their best available bundles."""
-        change, eaters, mark = self._rate_change, self._eaters, len(self.times) - 1
+    def _finish(self, bundle: Bundle) -> list[Diner]:
+        diners, mark = self._eating.pop(bundle, []), len(self.times) - 1
+        self._change_rates(bundle, -sum(map(_SPEED, diners)))
         for diner in diners:
-            old, speed = diner.bundle, diner.speed
-            if old:
-                if finished not in old:
-                    continue
-                diner.bundles.append(old)
+            if diner.marks[-1] < mark:
+                diner.bundles.append(bundle)
                 diner.marks.append(mark)
-            picked = diner.pick(0) or ()
-            new = diner.bundle = self._one_copy.setdefault(picked, picked)
-            for item in old:
-                if item != finished and item not in new:
-                    change[item] = change.get(item, 0) - speed
-            for item in new:
-                if item not in old:
-                    change[item] = change.get(item, 0) + speed
-                    eaters[item].append(diner)
+        return diners
+
+    def _serve(self, diners: Iterable[Diner]) -> None:
+        """Those who pick the same bundle are handled together, which matters when preferences are alike."""
+        picked: dict[Bundle | None, list[Diner]] = defaultdict(list)
+        for diner in diners:
+            picked[diner.pick(0)].append(diner)
+        for bundle, group in picked.items():
+            if bundle is not None:
+                for item in () if bundle in self._eating else bundle:
+                    self._bundles_with[item].append(bundle)
+                self._eating.setdefault(bundle, []).extend(group)
+                self._change_rates(bundle, sum(map(_SPEED, group)))
+
+    def _change_rates(self, bundle: Bundle, change: Any) -> None:
+        for item in bundle:
+            self._rate_change[item] = self._rate_change.get(item, 0) + change
 
     def _apply_rate_changes(self) -> None:
         now = self.times[-1]
@@ -145,7 +145,7 @@ class Table:
         if by_type:
             weights: Sequence[list[dict[int, int]]] = [[{} for _ in market.types] for _ in instance.agents]
             for diner in self.diners:
-                items = [item for (item,) in diner.bundles]
+                items = list(map(itemgetter(0), diner.bundles))
                 weights[diner.agent][market.type_of[items[0]]] = dict(zip(items, amounts(diner), strict=True))
             assignment = Assignment.product(instance, Marginals(weights, unit))
         else:

@@ -1,12 +1,14 @@
 """Exact fractional assignments: sparse, or a product of per-type marginals."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.errors import InputError
@@ -22,6 +24,8 @@ from mtra_opt.text import large_count, quoted, readable, suggestion
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -103,16 +107,13 @@ class Assignment(Displayable):
         unit = self.factors.unit if self.factors else self.denominator
         left = [supply * unit for supply in self.instance.market.supply]
         if self.factors:
-            for marginals in self.factors.weights:
-                for marginal in marginals:
-                    for item, weight in marginal.items():
-                        left[item] -= weight
+            for item, total in _totals(chain.from_iterable(self.factors.weights)):
+                left[item] -= total
             scale = self.denominator // unit
             return [amount * scale for amount in left]
-        for row in self.rows:
-            for bundle, weight in row.entries():
-                for item in bundle:
-                    left[item] -= weight
+        for bundle, total in _totals(cast(ListedRow, row).weights for row in self.rows):
+            for item in bundle:
+                left[item] -= total
         return left
 
     @cached_property
@@ -232,3 +233,14 @@ class Assignment(Displayable):
 def _check_listable(count: int) -> None:
     if count > MAX_LISTED_SHARES:
         raise InputError(f"{large_count(count)} shares are too many to list; ask for the marginals")
+
+
+def _totals(rows: Iterable[Mapping[Key, int]]) -> Iterator[tuple[Key, int]]:
+    """Parts of each key's total weight. Alike agents share their long numbers, so those are counted, not added."""
+    counts: Counter[tuple[Key, int]] = Counter()
+    weight_of: dict[int, int] = {}
+    for row in rows:
+        identities = list(map(id, row.values()))
+        counts.update(zip(row, identities, strict=True))
+        weight_of.update(zip(identities, row.values(), strict=True))
+    return ((key, count * weight_of[identity]) for (key, identity), count in counts.items())

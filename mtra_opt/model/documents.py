@@ -1,12 +1,14 @@
 """The forms in which an assignment is written. docs/files.md describes them."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
-from typing import TYPE_CHECKING
+from itertools import count
+from typing import TYPE_CHECKING, Any, cast
 
 from mtra_opt.errors import InputError
 from mtra_opt.limits import MAX_FILE_BYTES, MAX_LISTED_SHARES
-from mtra_opt.model.market import Bundle
+from mtra_opt.model.rows import ListedRow
 from mtra_opt.spreadsheet import csv_text
 from mtra_opt.storage import FORMAT_VERSION, Json
 from mtra_opt.text import exact, large_count
@@ -23,9 +25,9 @@ def _heading(assignment: "Assignment") -> Json:
     return {"format_version": FORMAT_VERSION} | {key: value for key, value in known.items() if value}
 
 
-def _bytes_needed(count: int, denominator: int) -> int:
-    """A rough size of `count` written shares; most fractions are far shorter than the common denominator."""
-    return count * (60 + denominator.bit_length() // 4)
+def _bytes_needed(shares: int, denominator: int) -> int:
+    """A rough size of this many written shares; most fractions are far shorter than the common denominator."""
+    return shares * (60 + denominator.bit_length() // 4)
 
 
 def _entries(assignment: "Assignment") -> Iterator[tuple[str, list[str], str]]:
@@ -75,8 +77,8 @@ def compact(assignment: "Assignment", prefer_factored: bool = False) -> Json:
     if not prefer_factored and _bytes_needed(assignment.size, assignment.denominator) <= _PLAIN_BYTES:
         return listed(assignment)
     if factors:
-        count = sum(len(marginal) for row in factors.weights for marginal in row)
-        if _bytes_needed(count, factors.unit) <= _PLAIN_BYTES:
+        shares = sum(len(marginal) for row in factors.weights for marginal in row)
+        if _bytes_needed(shares, factors.unit) <= _PLAIN_BYTES:
             return factored(assignment)
     return _packed(assignment, factors)
 
@@ -85,27 +87,31 @@ def _packed(assignment: "Assignment", factors: "Marginals | None") -> Json:
     """Each distinct bundle and numerator once, and rows of positions in those two lists."""
     market = assignment.instance.market
     numerators: dict[int, int] = {}
+    # Hashing a long number is slow, and most are the very same object as an earlier one.
+    position_by_identity: dict[int, int] = {}
 
-    def part(rows: Iterable[Iterable[tuple[Bundle, int]]]) -> Json:
-        bundles: dict[Bundle, int] = {}
+    def part(rows: Iterable[Mapping[Any, int]], names: Callable[[Any], list[str]]) -> Json:
+        bundles: dict[Any, int] = defaultdict(count().__next__)
         flat_rows = []
-        for entries in rows:
-            flat: list[int] = []
-            for bundle, weight in entries:
-                flat += (bundles.setdefault(bundle, len(bundles)), numerators.setdefault(weight, len(numerators)))
+        for row in rows:
+            for weight in row.values():
+                if id(weight) not in position_by_identity:
+                    position_by_identity[id(weight)] = numerators.setdefault(weight, len(numerators))
+            flat = [0] * (2 * len(row))
+            flat[::2], flat[1::2] = (
+                map(bundles.__getitem__, row),
+                map(position_by_identity.__getitem__, map(id, row.values())),
+            )
             flat_rows.append(flat)
         return {
-            "bundles": list(map(market.names, bundles)),
+            "bundles": list(map(names, bundles)),
             "rows": dict(zip(assignment.instance.agents, flat_rows, strict=True)),
         }
 
     if factors:
-        parts = [
-            part(zip(zip(row[t]), row[t].values(), strict=True) for row in factors.weights)
-            for t in range(len(market.types))
-        ]
+        parts = [part(marginals, lambda item: [market.items[item]]) for marginals in zip(*factors.weights, strict=True)]
     else:
-        parts = [part(row.entries() for row in assignment.rows)]
+        parts = [part((cast(ListedRow, row).weights for row in assignment.rows), market.names)]
     denominator = exact(factors.unit if factors else assignment.denominator)
     packed = {"denominator": denominator, "numerators": list(map(exact, numerators)), "parts": parts}
     return _heading(assignment) | {"packed": packed}

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from gmpy2 import mpz
+
 from mtra_opt.budget import checkpoint
 from mtra_opt.errors import Undecided
 from mtra_opt.files import values
@@ -15,7 +17,7 @@ from mtra_opt.verifier.subject import Order, Rejected, Subject, require
 def full_prices(market: Market, order: Order, base: Sequence[int]) -> Prices:
     """The last step of the order outweighs any bundle outside it, and each earlier step costs p + 1 times more."""
     factor, prices = len(market.types) + 1, list(base)
-    price = factor * max(base) + 1
+    price = mpz(factor * max(base) + 1)
     if len(order) * (price.bit_length() + len(order) * factor.bit_length()) > 4 * MAX_TOTAL_DIGITS:
         raise Undecided(f"an order of {len(order):,} steps stands for prices too long to compute")
     for group in reversed(order):

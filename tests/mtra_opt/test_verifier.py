@@ -179,9 +179,8 @@ def test_the_verifier_runs_where_no_solver_can_be_imported(tmp_path):
     instance = case_assignment("eg:mps").instance
     documents = [certificate_of("eg:gc"), mtra_opt.exists(instance, FAIR).certificate()]
     documents.append(mtra_opt.manipulate(case_assignment("rm:mpsnsp truthful").instance).certificate())
-    blocked = (
-        ["pulp", "ortools", "highspy", "flint", "networkx", "numpy", "formulations.engine", "mtra_opt.mechanisms", "mtra_opt.certifying"]
-    )
+    blocked = ["pulp", "ortools", "highspy", "flint", "networkx", "numpy", "formulations.engine"]
+    blocked += ["mtra_opt.mechanisms", "mtra_opt.certifying"]
     code = f"import sys; sys.modules.update(dict.fromkeys({blocked})); from mtra_opt.cli.main import main; main()"
     for document in documents:
         (tmp_path / "c.json").write_text(json.dumps(document))
