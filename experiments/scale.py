@@ -79,7 +79,7 @@ def run(small: bool) -> None:
             (instance := inputs.full_rankings(agents, 2, taste)).save(file)
             for name, assignment in _given_assignments(instance).items():
                 given.write_text(json.dumps(assignment.to_dict()))
-                routes = ([], ["--solver", "ortools"], ["--solver", "pulp"])
+                routes: tuple[list[str], ...] = ([], ["--solver", "ortools"], ["--solver", "pulp"])
                 runs = [
                     command("certify", file, "--assignment", given, "-p", "sd-efficient", "--json", *route)
                     for route in routes

@@ -81,7 +81,7 @@ def trades_or_prices(inquiry: Inquiry, agents: Sequence[int]) -> tuple[Trades, J
             return found
 
         gone = {item for group in peeling.order for item in group}
-        found = find_domination(inquiry.engine, inquiry.used_up - gone, bargains, base)
+        found = find_domination(inquiry.engine, len(base), inquiry.used_up - gone, bargains)
         if isinstance(found, Improvement):
             return {(trade.agent, trade.gets, trade.gives): amount for trade, amount in found.amounts.items()}, {}
         base = found.prices

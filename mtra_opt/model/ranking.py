@@ -43,12 +43,15 @@ class Ranking(Preference):
 
     def bargains(self, prices: Prices, held: Iterable[Bundle], below: int) -> Iterator[tuple[int, Bundle, Bundle]]:
         cost, bundles = prices.of_code, self.market.bundles
-        scanned, cheapest = 0, self.codes[0]
-        for rank in sorted(filter(None, map(self.rank, held))):
-            cheapest = min(cheapest, *self.codes[scanned:rank], key=cost.__getitem__)
+        ranks = sorted(set(map(self.rank, held)) - {0})
+        costs = list(map(cost.__getitem__, self.codes[: ranks[-1] + 1])) if ranks else []
+        scanned, cheapest = 0, 0
+        for rank in ranks:
+            if (least := min(costs[scanned:rank])) < costs[cheapest]:
+                cheapest = costs.index(least, scanned)
             scanned = rank
-            if (gap := cost[cheapest] - cost[self.codes[rank]]) < below:
-                yield gap, bundles[cheapest], bundles[self.codes[rank]]
+            if (gap := costs[cheapest] - costs[rank]) < below:
+                yield gap, bundles[self.codes[cheapest]], bundles[self.codes[rank]]
 
     def item_orders(self) -> Orders | None:
         orders = []
