@@ -2,6 +2,7 @@
 
 import json
 import statistics
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -9,6 +10,7 @@ import mtra_opt
 from experiments import inputs
 from experiments.measuring import Measurement, command, heading, row
 from mtra_opt.model.assignment import Assignment, Marginals
+from mtra_opt.model.ranking import from_codes
 
 _PROMISES = {
     "lexips": "sd-efficient,sd-envy-free,decomposable",
@@ -43,16 +45,19 @@ def _certified_then(folder: Path, label: str, instance: mtra_opt.Instance, mecha
     row(f"{label}, {mechanism}, {then}", first.seconds, second.seconds, total, peak, _digits(instance, mechanism))
 
 
-def _given_assignments(instance: mtra_opt.Instance) -> dict[str, Assignment]:
-    """An efficient one, and inefficient ones with few shares and with all."""
-    everything = Marginals(
-        [[dict.fromkeys(items, 1) for items in instance.market.items_of]] * len(instance.agents), len(instance.agents)
-    )
-    return {
-        "MPS": mtra_opt.solve(instance, "mps"),
-        "300 random priorities": mtra_opt.solve(instance, "rp", samples=300),
-        "every share positive": Assignment.product(instance, everything),
-    }
+def _given(agents: int, taste: str) -> Iterator[tuple[str, Assignment]]:
+    """Efficient assignments without and with generalized cycles, and inefficient ones with few shares and with all."""
+    instance = inputs.full_rankings(agents, 2, taste)
+    market = instance.market
+    yield "MPS", mtra_opt.solve(instance, "mps")
+    # With its last two bundles exchanged a ranking is no longer lexicographic, so no shortcut applies.
+    plain = inputs.lexicographic(agents, 2, taste)
+    codes = ([market.code_of[bundle] for bundle in preference.ranking()] for preference in plain.preferences)
+    hidden = mtra_opt.Instance(market, plain.agents, [from_codes(market, c[:-2] + c[:-3:-1]) for c in codes])
+    yield "disguised LexiPS", Assignment.product(hidden, mtra_opt.solve(plain, "lexips").by_type)
+    yield "300 random priorities", mtra_opt.solve(instance, "rp", samples=300)
+    everything = [[dict.fromkeys(items, 1) for items in market.items_of]] * agents
+    yield "every share positive", Assignment.product(instance, Marginals(everything, agents))
 
 
 def run(small: bool) -> None:
@@ -76,8 +81,8 @@ def run(small: bool) -> None:
 
         heading("sd-efficiency of a given assignment", "Verdict", "Default, s", "ortools, s", "pulp, s", "Peak MB")
         for taste, agents in ((taste, n) for taste in inputs.TASTES for n in ([5] if small else [46, 100])):
-            (instance := inputs.full_rankings(agents, 2, taste)).save(file)
-            for name, assignment in _given_assignments(instance).items():
+            for name, assignment in _given(agents, taste):
+                assignment.instance.save(file)
                 given.write_text(json.dumps(assignment.to_dict()))
                 routes: tuple[list[str], ...] = ([], ["--solver", "ortools"], ["--solver", "pulp"])
                 runs = [

@@ -3,24 +3,18 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gmpy2 import mpq
 
-from mtra_opt.budget import announce, checkpoint
+from mtra_opt.budget import announce
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds
 from mtra_opt.certifying.peeling import Improvable, Peeling, peel
 from mtra_opt.model.market import Bundle
 from mtra_opt.storage import Json
 from mtra_opt.text import exact
-from mtra_opt.verifier.efficiency import full_prices
 from mtra_opt.verifier.envy import Phases
 from mtra_opt.verifier.subject import grouped
-
-if TYPE_CHECKING:
-    from formulations.domination import Trade
-
-_BUNDLES_TRIED_FIRST = 300
 
 Trades = dict[Improvable, int]
 
@@ -61,27 +55,11 @@ def trades_or_prices(inquiry: Inquiry, agents: Sequence[int]) -> tuple[Trades, J
         agents = sorted({agent for agent, _, _ in peeling.core})
     base = [0] * len(inquiry.market.items)
     if agents:
-        from formulations.domination import Improvement, Trade, find_domination
+        from formulations.domination import Improvement, find_domination
+        from mtra_opt.certifying.offers import offers
 
-        def bargains(base: Sequence[int], below: int) -> list[tuple[int, "Trade"]]:
-            # Items that ran out are priced out of reach, which leaves the LP only the core.
-            prices = full_prices(inquiry.market, peeling.order, base)
-            # A few bundles of each long row are often enough to find trades; only "none" needs them all.
-            for most in (_BUNDLES_TRIED_FIRST, None):
-                found, complete = [], True
-                for agent in agents:
-                    checkpoint()
-                    held = list(inquiry.rows[agent].dearest(prices))
-                    stride = 1 + len(held) // most if most else 1
-                    complete &= stride == 1
-                    offers = inquiry.rows[agent].preference.bargains(prices, held[::-stride], below)
-                    found += [(gap, Trade(agent, x, y)) for gap, x, y in offers if gone.isdisjoint(x)]
-                if complete or any(gap <= 0 for gap, _ in found):
-                    break
-            return found
-
-        gone = {item for group in peeling.order for item in group}
-        found = find_domination(inquiry.engine, len(base), inquiry.used_up - gone, bargains)
+        in_play = inquiry.used_up.difference(*peeling.order)
+        found = find_domination(inquiry.engine, len(base), in_play, offers(inquiry, agents, peeling.order))
         if isinstance(found, Improvement):
             return {(trade.agent, trade.gets, trade.gives): amount for trade, amount in found.amounts.items()}, {}
         base = found.prices

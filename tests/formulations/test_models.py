@@ -75,6 +75,16 @@ def test_a_named_solver_does_the_search(solver, name, monkeypatch):
     assert runs
 
 
+@given(seeds)
+def test_columns_from_arrays_decide_as_those_from_preferences(monkeypatch, seed):
+    document = random_document(seed)
+    assignment = random_assignment(seed, mtra_opt.read_instance(document))
+    monkeypatch.setattr("mtra_opt.certifying.offers._ARRAYS_FROM", 0)
+    for solver in (None, "ortools"):
+        for claim in mtra_opt.certify(assignment, MODELLED[:2], solver=solver).claims:
+            assert bool(claim) == Problem(document).holds(claim.property, rows_of(assignment))
+
+
 @pytest.mark.parametrize("answer", ["nothing", "zeros", "noise"])
 def test_a_lying_solver_cannot_cause_a_wrong_verdict(answer, monkeypatch):
     rng = random.Random(1)
