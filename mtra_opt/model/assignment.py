@@ -1,7 +1,7 @@
 """Exact fractional assignments: sparse, or a product of per-type marginals."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -235,12 +235,9 @@ def _check_listable(count: int) -> None:
         raise InputError(f"{large_count(count)} shares are too many to list; ask for the marginals")
 
 
-def _totals(rows: Iterable[Mapping[Key, int]]) -> Iterator[tuple[Key, int]]:
-    """Parts of each key's total weight. Alike agents share their long numbers, so those are counted, not added."""
-    counts: Counter[tuple[Key, int]] = Counter()
-    weight_of: dict[int, int] = {}
+def _totals(rows: Iterable[Mapping[Key, int]]) -> Iterable[tuple[Key, int]]:
+    totals: dict[Key, int] = defaultdict(int)
     for row in rows:
-        identities = list(map(id, row.values()))
-        counts.update(zip(row, identities, strict=True))
-        weight_of.update(zip(identities, row.values(), strict=True))
-    return ((key, count * weight_of[identity]) for (key, identity), count in counts.items())
+        for key, weight in row.items():
+            totals[key] += weight
+    return totals.items()

@@ -45,7 +45,8 @@ class Summary:
         if mean is None or n < 2:
             return None
         radius = _student(n - 1) * math.sqrt(max(self._spread, 0) / (n - 1) / n)
-        return mean - radius, mean + radius
+        # No measure can be negative.
+        return max(0.0, mean - radius), mean + radius
 
 
 def _student(freedom: int) -> float:
