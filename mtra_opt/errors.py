@@ -20,6 +20,10 @@ class NotApplicable(InputError):
     """The mechanism is not defined on these preferences, or the assignment lacks what is asked of it."""
 
 
+class PastLimit(InputError):
+    """A number is longer than the stated limit. It is not read, so nothing can be said against it."""
+
+
 class Undecided(MtraError):
     """The question could not be settled exactly. Results report it as `unknown`, with this reason."""
 

@@ -23,7 +23,7 @@ def exact(numerator: int | Fraction, denominator: int = 1) -> str:
 
 def readable(numerator: int | Fraction, denominator: int = 1, longest: int = 15) -> str:
     """A rational for people: exact when short, otherwise rounded and marked with `~`."""
-    top, bottom = numerator.numerator, numerator.denominator * denominator
+    top, bottom = int(numerator.numerator), int(numerator.denominator * denominator)
     if len(full := exact(top, bottom)) <= longest:
         return full
     magnitude = math.log10(abs(top)) - math.log10(bottom)

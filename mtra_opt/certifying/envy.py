@@ -34,6 +34,7 @@ def _without(inquiry: Inquiry, kind: str, find: Callable[[Subject], Pair | None]
 
 
 def equal_treatment(inquiry: Inquiry) -> Iterator[Proposal]:
+    yield from inquiry.eating_order()
     if pair := find_unequal_equals(inquiry):
         yield fails("unequal-equals", agent=inquiry.instance.agents[pair[0]], other=inquiry.instance.agents[pair[1]])
     else:

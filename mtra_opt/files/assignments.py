@@ -6,7 +6,7 @@ from typing import Any
 from gmpy2 import lcm, mpz
 
 from mtra_opt.budget import checkpoint
-from mtra_opt.errors import InputError
+from mtra_opt.errors import InputError, PastLimit
 from mtra_opt.files import values
 from mtra_opt.files.values import within
 from mtra_opt.limits import MAX_DIGITS, MAX_TOTAL_DIGITS
@@ -67,7 +67,7 @@ class _ShareReader:
             raise InputError(f"a share cannot be negative, but this is {readable(share)}", place)
         self._digits += share.denominator.num_digits() + share.numerator.num_digits()
         if self._digits > MAX_TOTAL_DIGITS // 4:
-            raise InputError(f"the shares have more than {MAX_TOTAL_DIGITS // 4:,} digits in all", place)
+            raise PastLimit(f"the shares have more than {MAX_TOTAL_DIGITS // 4:,} digits in all", place)
         if type(value) is str:
             self._known[value] = share
         return share
@@ -151,7 +151,7 @@ def _check_total_digits(count: int, denominator: Any) -> None:
     digits = denominator.num_digits()
     if digits > MAX_DIGITS + 2 or digits * count > MAX_TOTAL_DIGITS:
         cause = f"over a common denominator the numbers pass the limit of {MAX_DIGITS:,} digits each"
-        raise InputError(f"{cause}, or of {MAX_TOTAL_DIGITS:,} in all")
+        raise PastLimit(f"{cause}, or of {MAX_TOTAL_DIGITS:,} in all")
 
 
 def common_denominator(numbers: Collection[Any]) -> int:
@@ -174,6 +174,7 @@ def over_one_denominator(parts: list[Part]) -> tuple[list[Part], int]:
 def assemble(instance: Instance, parts: list[Part], denominator: int, place: str = "") -> Assignment:
     """The assignment with these whole numerators. Raises Infeasible unless it is one."""
     market = instance.market
+    _check_total_digits(len(market.items) + len(instance.agents), mpz(denominator) ** len(parts))
     for t, part in enumerate(parts):
         for name, row in zip(instance.agents, part, strict=True):
             checkpoint()

@@ -9,7 +9,7 @@ from typing import Any
 
 from gmpy2 import mpq, mpz
 
-from mtra_opt.errors import InputError
+from mtra_opt.errors import InputError, PastLimit
 from mtra_opt.limits import MAX_DIGITS, MAX_NAME_LENGTH
 from mtra_opt.model.market import Bundle, Market
 from mtra_opt.storage import FORMAT_VERSION
@@ -117,7 +117,7 @@ def rational(value: Any, place: str) -> Any:
         value = str(value)
     if not isinstance(value, str):
         raise InputError(f"expected a fraction or a decimal, found {quoted(value)}", place)
-    too_long = InputError(f"a number has more than the limit of {MAX_DIGITS:,} digits", place)
+    too_long = PastLimit(f"a number has more than the limit of {MAX_DIGITS:,} digits", place)
     if len(value) > 2 * MAX_DIGITS + 10:
         raise too_long
     if match := _FRACTION.fullmatch(value := value.strip()):

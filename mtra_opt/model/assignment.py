@@ -10,6 +10,9 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
+from gmpy2 import mpz
+
+from mtra_opt.budget import checkpoint
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.errors import InputError
 from mtra_opt.limits import MAX_LISTED_SHARES
@@ -96,6 +99,7 @@ class Assignment(Displayable):
             return self.factors
         weights: list[list[dict[int, int]]] = [[{} for _ in self.instance.market.types] for _ in self.rows]
         for row, marginals in zip(self.rows, weights, strict=True):
+            checkpoint()
             for bundle, weight in row.entries():
                 for marginal, item in zip(marginals, bundle, strict=True):
                     marginal[item] = marginal.get(item, 0) + weight
@@ -125,10 +129,11 @@ class Assignment(Displayable):
             held = [bundle for bundle, _ in row.entries()]
             if len(held) != math.prod(len(set(items)) for items in zip(*held, strict=True)):
                 return None
-        scale = self.denominator ** (len(self.instance.market.types) - 1)
+        scale = mpz(self.denominator) ** (len(self.instance.market.types) - 1)
         for row, marginals in zip(self.rows, self.by_type.weights, strict=True):
             for bundle, weight in row.entries():
-                if weight * scale != math.prod(m[item] for m, item in zip(marginals, bundle, strict=True)):
+                checkpoint()
+                if weight * scale != math.prod(mpz(m[item]) for m, item in zip(marginals, bundle, strict=True)):
                     return None
         return self.by_type
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import product
 
 from mtra_opt.errors import Undecided
-from mtra_opt.limits import MAX_LISTED_BUNDLES
+from mtra_opt.limits import MAX_LISTED_BUNDLES, MAX_TOTAL_DIGITS
 from mtra_opt.storage import Json
 from mtra_opt.text import large_count
 
@@ -79,6 +79,8 @@ class Prices:
 
     @cached_property
     def of_code(self) -> list[int]:
+        if self.market.bundle_count * max(self.of_item).bit_length() > 4 * MAX_TOTAL_DIGITS:
+            raise Undecided("the prices are too long to compute for every bundle")
         return list(map(self.cost, self.market.bundles))
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from mtra_opt.budget import announce, limited_to
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.errors import InputError, Undecided
+from mtra_opt.errors import InputError, PastLimit, Undecided
 from mtra_opt.files import values
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.files.documents import Source, opened
@@ -102,7 +102,9 @@ def verify_certificate(source: Source, own: OwnRun | None = None, seconds: float
 
 
 def _refusal(name: str, verdict: str, error: Exception) -> CheckedClaim:
-    return CheckedClaim(name, verdict, "unchecked" if isinstance(error, Undecided) else "rejected", str(error))
+    return CheckedClaim(
+        name, verdict, "unchecked" if isinstance(error, Undecided | PastLimit) else "rejected", str(error)
+    )
 
 
 def _check(instance: Instance, subject: Subject | None, claim: Any, own: OwnRun | None) -> CheckedClaim:
@@ -115,8 +117,7 @@ def _check(instance: Instance, subject: Subject | None, claim: Any, own: OwnRun 
         if verdict == "unknown":
             return CheckedClaim(name, verdict, "nothing claimed")
         if name in (WEAK, STRONG):
-            check_misreport(instance, claim, own)
-            name = f"{name} ({claim['mechanism']}, {claim['reports']} reports)"
+            name = f"{name} ({check_misreport(instance, claim, own)}, {claim['reports']} reports)"
         elif name == "existence":
             require(verdict == "impossible", "existence is certified by an assignment and its properties")
             check_impossibility(instance, claim)

@@ -44,7 +44,7 @@ EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {
         {"separating-weights": lottery.check_separating_weights},
     ),
     "equal-treatment-of-equals": (
-        {"every-pair": envy.check_equal_treatment},
+        _NO_ENVY | {"every-pair": envy.check_equal_treatment},
         {"unequal-equals": envy.check_unequal_equals},
     ),
 }

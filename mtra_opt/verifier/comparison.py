@@ -1,5 +1,6 @@
 """Stochastic dominance between two rows, by one preference."""
 
+from mtra_opt.budget import checkpoint
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.rows import ProductRow, Row
 from mtra_opt.model.tree import Node
@@ -11,8 +12,7 @@ def shortfall(own: Row, other: Row, own_scale: int = 1, other_scale: int = 1) ->
     Both rows are ordered by the same preference. The scales bring them to one denominator.
     """
     if isinstance(own, ProductRow) and isinstance(other, ProductRow):
-        start = [0] * len(own.marginals)
-        return _product_shortfall(own, other, own.preference.root, start, 0, own_scale, other_scale)
+        return _product_shortfall(own, other, own_scale, other_scale)
     rank = own.preference.rank
     entries = iter(own.entries())
     lead, reached = 0, -1
@@ -27,33 +27,37 @@ def shortfall(own: Row, other: Row, own_scale: int = 1, other_scale: int = 1) ->
     return None
 
 
-def _product_shortfall(
-    own: ProductRow, other: ProductRow, node: Node | None, bundle: list[int], lead: int, mine: int, theirs: int
-) -> Bundle | None:
-    """The same among bundles that pass through `node`, with `lead` gained on the better ones.
+def _product_shortfall(own: ProductRow, other: ProductRow, own_scale: int, other_scale: int) -> Bundle | None:
+    bundle = [0] * len(own.marginals)
 
-    `mine` and `theirs` are the products of the marginals above the node.
-    """
-    depth = _depth(node)
-    mine_per_weight, theirs_per_weight = (
-        mine * own.unit ** max(depth - 1, 0),
-        theirs * other.unit ** max(depth - 1, 0),
-    )
-    if node is None:
-        return tuple(bundle) if lead + mine < theirs else None
-    own_weights, other_weights = own.marginals[node.type], other.marginals[node.type]
-    for item in sorted(own_weights.keys() | other_weights.keys(), key=node.position.__getitem__):
-        a, b = own_weights.get(item, 0), other_weights.get(item, 0)
-        if lead < b * theirs_per_weight:
+    def alike(t: int) -> bool:
+        mine, theirs = own.marginals[t], other.marginals[t]
+        return mine.keys() == theirs.keys() and all(w * other.unit == theirs[o] * own.unit for o, w in mine.items())
+
+    def within(node: Node | None, differing: frozenset[int], lead: int, mine: int, theirs: int) -> bool:
+        """Whether she falls short among the bundles through `node`, with `lead` gained on the better ones.
+
+        `mine` and `theirs` are the two rows' weights of those bundles; `differing` has the types still to come
+        in which the marginals differ. With none, the lead moves one way, so its end value decides.
+        """
+        checkpoint()
+        if lead >= theirs or (not differing and lead + mine >= theirs):
+            return False
+        if node is None:
+            return True
+        own_weights, other_weights = own.marginals[node.type], other.marginals[node.type]
+        my_part, their_part, later = mine // own.unit, theirs // other.unit, differing - {node.type}
+        for item in sorted(own_weights.keys() | other_weights.keys(), key=node.position.__getitem__):
+            a, b = my_part * own_weights.get(item, 0), their_part * other_weights.get(item, 0)
             bundle[node.type] = item
-            if found := _product_shortfall(own, other, node.child(item), bundle, lead, mine * a, theirs * b):
-                return found
-        lead += a * mine_per_weight - b * theirs_per_weight
-    return None
+            if lead < b and within(node.child(item), later, lead, a, b):
+                return True
+            lead += a - b
+        return False
 
-
-def _depth(node: Node | None) -> int:
-    return 0 if node is None else 1 + _depth(node.child(node.order[0]))
+    differing = frozenset(t for t in range(len(bundle)) if not alike(t))
+    mine, theirs = own_scale * own.unit ** len(bundle), other_scale * other.unit ** len(bundle)
+    return tuple(bundle) if within(own.preference.root, differing, 0, mine, theirs) else None
 
 
 def same_shares(one: Row, other: Row) -> bool:

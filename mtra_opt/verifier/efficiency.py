@@ -18,7 +18,7 @@ def full_prices(market: Market, order: Order, base: Sequence[int]) -> Prices:
     """The last step of the order outweighs any bundle outside it, and each earlier step costs p + 1 times more."""
     factor, prices = len(market.types) + 1, list(base)
     price = mpz(factor * max(base) + 1)
-    if len(order) * (price.bit_length() + len(order) * factor.bit_length()) > 4 * MAX_TOTAL_DIGITS:
+    if (len(order) + 1) * (price.bit_length() + len(order) * factor.bit_length()) > 4 * MAX_TOTAL_DIGITS:
         raise Undecided(f"an order of {len(order):,} steps stands for prices too long to compute")
     for group in reversed(order):
         for item in group:

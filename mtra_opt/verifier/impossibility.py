@@ -25,6 +25,8 @@ ACYCLIC = {"lexi-efficient", "no-generalized-cycle"}
 EFFICIENT = ACYCLIC | {"sd-efficient"}
 
 Outcome = tuple[Bundle, ...]
+# What a case assumes, and the outcomes that are still possible in it.
+Case = tuple[frozenset[Condition], list[Outcome]]
 
 
 def check_impossibility(instance: Instance, claim: Any) -> None:
@@ -55,24 +57,35 @@ def _check_cases(instance: Instance, properties: set[str], evidence: Any) -> Non
         require(all(c.kind == "none" for c in cells), "an exclusion may only rest on shares being positive")
         outcomes = [o for o in outcomes if any(o[c.agent] != c.bundle for c in cells)]
 
-    # The steps list a tree in preorder. Each open case is what it assumes, and the outcomes still possible in it.
-    open_cases: list[tuple[frozenset[Condition], list[Outcome]]] = [(frozenset(), outcomes)]
+    # The steps list a tree in preorder. Each split on the path to the next case yields its cases as they are needed.
+    path: list[tuple[Iterator[Case], int]] = [(iter([(frozenset(), outcomes)]), 0)]
+
+    def next_case() -> Case | None:
+        while path:
+            if case := next(path[-1][0], None):
+                return case
+            path.pop()
+        return None
+
     for step in reader.records(evidence, "steps"):
-        require(open_cases, "there are more steps than cases")
-        assumed, outcomes = open_cases.pop()
-        if "split" not in values.mapping(step, "steps"):
-            _check_contradiction(reader, properties, assumed, outcomes, step)
-            continue
-        cases = []
-        for condition in alternatives(reader, properties, step["split"]):
-            checkpoint()
-            possible = [o for o in outcomes if condition.kind != "none" or o[condition.agent] != condition.bundle]
-            cases.append((assumed | {condition}, possible))
-            assumed |= {replace(condition, negated=True)}
-        open_cases += reversed(cases)
-        if sum(len(a) + len(o) for a, o in open_cases) > 100 * MAX_OUTCOMES:
-            raise Undecided("the proof has too many open cases to check")
-    require(not open_cases, "the proof stops before every case is closed")
+        checkpoint()
+        if (case := next_case()) is None:
+            raise Rejected("there are more steps than cases")
+        if "split" in values.mapping(step, "steps"):
+            conditions = alternatives(reader, properties, step["split"])
+            path.append((_cases(*case, conditions), path[-1][1] + 20 * (len(case[0]) + len(conditions)) + len(case[1])))
+            if path[-1][1] > 100 * MAX_OUTCOMES:
+                raise Undecided("the proof has too many open cases to check")
+        else:
+            _check_contradiction(reader, properties, *case, step)
+    require(next_case() is None, "the proof stops before every case is closed")
+
+
+def _cases(assumed: frozenset[Condition], outcomes: list[Outcome], conditions: list[Condition]) -> Iterator[Case]:
+    for condition in conditions:
+        possible = [o for o in outcomes if condition.kind != "none" or o[condition.agent] != condition.bundle]
+        yield assumed | {condition}, possible
+        assumed |= {replace(condition, negated=True)}
 
 
 def all_outcomes(instance: Instance) -> Iterator[Outcome]:

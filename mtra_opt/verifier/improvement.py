@@ -1,6 +1,7 @@
 """Evidence that an assignment can be improved: a better one, or a generalized cycle."""
 
 import heapq
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby
 from typing import Any
@@ -21,20 +22,21 @@ def _differences(subject: Subject, evidence: Any) -> dict[int, list[int]]:
     """For each agent whose row changes, the changes from her best bundle to her worst, on one scale."""
     listed = parse_shares(values.member(evidence, "changed_shares", ""), subject.instance, "changed_shares")
     (weights,), unit = over_one_denominator([listed])
-    left = [amount * unit for amount in subject.assignment.unused]
+    taken: Counter[int] = Counter()
     differences = {}
     for agent, row in enumerate(subject.rows):
         checkpoint()
         changes = []
         for bundle in sorted(listed[agent], key=row.preference.rank):
+            checkpoint()
             changes.append(weights[agent].get(bundle, 0) * subject.one - row.weight(bundle) * unit)
             for item in bundle:
-                left[item] -= changes[-1]
+                taken[item] += changes[-1]
         require(sum(changes) == 0, f"the new shares of {subject.name(agent)} do not add up to 1")
         if any(changes):
             differences[agent] = [change for change in changes if change]
-    for item, amount in enumerate(left):
-        if amount < 0:
+    for item, amount in taken.items():
+        if amount > subject.assignment.unused[item] * unit:
             raise Rejected(f"the new shares use more of {quoted(subject.market.item_label(item))} than there is")
     require(differences, "the new assignment is the same as the old one")
     return differences

@@ -108,6 +108,7 @@ def _can_score(options: Sequence[Sequence[tuple[Bundle, int]]], supply: Sequence
     last_holder = {item: k for k, choices in enumerate(options) for bundle, _ in choices for item in bundle}
     best_gains = [max(weight for _, weight in choices) for choices in options]
     still_to_gain = list(accumulate(reversed(best_gains), initial=0))[::-1]
+    longest = max((weight.bit_length() for choices in options for _, weight in choices), default=0)
     scores: dict[tuple[int, ...], int] = {(): 0}
     for k, choices in enumerate(options):
         following: dict[tuple[int, ...], int] = {}
@@ -118,7 +119,7 @@ def _can_score(options: Sequence[Sequence[tuple[Bundle, int]]], supply: Sequence
                 if score + weight + still_to_gain[k + 1] >= target and gone.isdisjoint(bundle):
                     state = tuple(sorted([o for o in taken + bundle if last_holder[o] > k and holders[o] > supply[o]]))
                     following[state] = max(score + weight, following.get(state, score + weight))
-            if len(following) * (k + 20) > 20 * _MAX_STATES:
+            if len(following) * (k + 20 + longest // 64) > 20 * _MAX_STATES:
                 raise Undecided("checking the separating weights needs too large a search")
         scores = following
     return any(score >= target for score in scores.values())

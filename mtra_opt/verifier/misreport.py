@@ -36,8 +36,11 @@ def in_space(report: Preference, truth: Preference, space: Any) -> bool:
     return space == "linear" or (space == "lexicographic" and isinstance(report, Lexicographic))
 
 
-def check_misreport(instance: Instance, claim: Any, own: Callable[[Instance], Assignment] | None) -> None:
-    """`own` runs a mechanism that the verifier does not know. A certificate can never name code to run."""
+def check_misreport(instance: Instance, claim: Any, own: Callable[[Instance], Assignment] | None) -> str:
+    """Returns the name of the mechanism that was replayed.
+
+    `own` runs one that the verifier does not know. A certificate can never name code to run.
+    """
     evidence, mechanism = values.member(claim, "evidence", ""), values.member(claim, "mechanism", "")
     require(claim["verdict"] == "fails", "only a failure of strategyproofness can be certified")
     require(values.member(evidence, "kind", "evidence") == "misreport", "the evidence must be a misreport")
@@ -58,3 +61,4 @@ def check_misreport(instance: Instance, claim: Any, own: Callable[[Instance], As
     for key, profile in profiles.items():
         outcome = own(profile) if own and mechanism not in REPLAYED else replay(profile, mechanism, paces)
         require(outcome == stated[key], f"the {key} outcome is not the one that the mechanism gives")
+    return str(outcome.mechanism or mechanism)

@@ -188,3 +188,45 @@ def test_the_verifier_runs_where_no_solver_can_be_imported(tmp_path):
             [sys.executable, "-c", code, "verify", tmp_path / "c.json", "--json"], capture_output=True, cwd=ROOT
         )
         assert json.loads(done.stdout)["valid"], done.stderr
+
+
+def binary_types(count):
+    types = {f"t{k}": [f"a{k}", f"b{k}"] for k in range(count)}
+    return types, {"importance": list(types), "orders": types}
+
+
+def test_equal_product_rows_are_compared_without_visiting_their_bundles():
+    types, preference = binary_types(24)
+    halves = {name: dict.fromkeys(items, "1/2") for name, items in types.items()}
+    claims = [{"property": "sd-envy-free", "verdict": "holds", "evidence": {"kind": "every-pair"}}]
+    document = {"instance": {"types": types, "agents": dict.fromkeys("xy", preference)}, "claims": claims}
+    assert mtra_opt.verify(document | {"assignment": {"marginals": dict.fromkeys("xy", halves)}}).valid
+
+
+def test_the_cases_of_a_wide_split_are_made_only_as_needed():
+    types, preference = binary_types(14)
+    evidence = {
+        "kind": "case-analysis",
+        "excluded": [],
+        "steps": [{"split": {"kind": "strict-envy", "agent": "x", "envied": "x"}}],
+    }
+    claim = {"property": "existence", "verdict": "impossible", "properties": WEAK.split(","), "evidence": evidence}
+    assert (
+        "stops before"
+        in mtra_opt.verify({"instance": {"types": types, "agents": {"x": preference}}, "claims": [claim]}).reason
+    )
+
+
+@pytest.mark.parametrize(
+    ("share", "expected"), [("-1e-400", "invalid"), ("1e400", "invalid"), ("1e-100001", "unknown")]
+)
+def test_extreme_numbers_get_a_reason(share, expected):
+    document = certificate_of("eg:mps")
+    document["assignment"]["shares"][0]["share"] = share
+    assert status(document) == expected
+
+
+def test_a_lie_is_reported_under_the_mechanism_that_was_replayed():
+    document = mtra_opt.manipulate(case_assignment("rm:mpsnsp truthful").instance).certificate()
+    document["claims"][0]["mechanism"] = "theirs:rule"
+    assert "(mps," in mtra_opt.verify(document, mechanism="mps").claims[0].property
