@@ -18,6 +18,7 @@ from formulations.programs import Estimate, ExactLP, GaveUp, Vector
 from formulations.refine import ZERO, dot, solve_equations
 from formulations.simplex import MAX_ROWS, Simplex
 
+MAX_SHARES = 2 * MAX_ROWS
 _GRID = 2**30
 _FRESH_COLUMNS = 12
 
@@ -40,8 +41,8 @@ class Decomposition:
     def __init__(
         self, engine: Engine, support: Support, supply: Sequence[int], shares: Sequence[int], denominator: int
     ) -> None:
-        if len(shares) > 2 * MAX_ROWS:
-            raise GaveUp(f"the assignment has {len(shares):,} positive shares, too many to search for a lottery")
+        if len(shares) > MAX_SHARES:
+            raise GaveUp(f"{len(shares):,} positive shares are too many for the decomposition LP")
         self._engine, self._support, self._supply = engine, support, supply
         self._shares, self._denominator = list(shares), denominator
         self._graph: OutcomeGraph | None = None
@@ -70,6 +71,12 @@ class Decomposition:
         self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
         found = self._unusable_cell() or self._portable_search(stop_when_separated=True)
         return found if isinstance(found, Separation) else self._finish(found, with_solver=False)
+
+    def quick_separation(self) -> Separation | None:
+        """A separation if floats find one. None says nothing."""
+        self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
+        found = self._unusable_cell() or self._portable_search(stop_when_separated=True)
+        return found if isinstance(found, Separation) else None
 
     def largest_part(self) -> Fraction:
         """The exact optimum: the largest total probability of discrete assignments that fit inside the shares."""

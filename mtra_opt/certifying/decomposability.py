@@ -1,15 +1,15 @@
 """Whether an assignment can be run as a lottery."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from math import gcd
 from typing import TYPE_CHECKING
 
 from formulations.programs import GaveUp
-from mtra_opt.budget import checkpoint
 from mtra_opt.certifying.birkhoff import birkhoff
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds, written_cell
+from mtra_opt.certifying.obstructions import Rivalries
+from mtra_opt.errors import Undecided
 from mtra_opt.model.assignment import Marginals
 from mtra_opt.model.instance import Instance
 from mtra_opt.model.market import Bundle
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _LARGEST_WRITTEN_OUT = 200_000
 _LARGEST_PRODUCT_FOR_A_SOLVER = 60
 _LARGEST_CANONICAL = 500
+_MOST_AGENTS_AT_ONCE = 10
 
 
 def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
@@ -31,7 +32,7 @@ def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
         yield by_type(inquiry.instance, factors)
         return
     if not inquiry.solver or size > _LARGEST_CANONICAL:
-        yield from clash(inquiry)
+        yield from obstructions(inquiry)
     if not inquiry.solver and size <= _LARGEST_CANONICAL:
         # It gives up if the outcomes are too many for its graph; a solver does without the graph.
         with suppress(GaveUp):
@@ -67,12 +68,12 @@ def written_lottery(instance: Instance, weights: Mapping[tuple[Bundle, ...], int
     ]
 
 
-def decomposition_model(inquiry: Inquiry) -> tuple["Decomposition", list[tuple[int, Bundle]]]:
+def decomposition_model(inquiry: Inquiry, agents: Sequence[int]) -> tuple["Decomposition", list[tuple[int, Bundle]]]:
     """The model and its cells: in the market's order and in lowest terms, so that it depends on the shares alone."""
     from formulations.decomposition import Decomposition
 
-    support = [sorted(bundle for bundle, _ in row.entries()) for row in inquiry.rows]
-    cells = [(agent, bundle) for agent, bundles in enumerate(support) for bundle in bundles]
+    support = [sorted(bundle for bundle, _ in inquiry.rows[agent].entries()) for agent in agents]
+    cells = [(agent, bundle) for agent, bundles in zip(agents, support, strict=True) for bundle in bundles]
     shares = [inquiry.rows[agent].weight(bundle) for agent, bundle in cells]
     common = gcd(*shares)
     reduced = [share // common for share in shares]
@@ -80,41 +81,28 @@ def decomposition_model(inquiry: Inquiry) -> tuple["Decomposition", list[tuple[i
 
 
 def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
-    from formulations.decomposition import Mixture
+    from formulations.decomposition import MAX_SHARES, Mixture
 
-    model, cells = decomposition_model(inquiry)
+    if (size := inquiry.assignment.size) > MAX_SHARES:
+        raise Undecided(f"the assignment has {size:,} positive shares; a lottery is sought for up to {MAX_SHARES:,}")
+    agents = range(len(inquiry.rows))
+    model, cells = decomposition_model(inquiry, agents)
     found = model.canonical() if canonical else model.search()
     if isinstance(found, Mixture):
         weights = {tuple(cells[cell][1] for cell in outcome): weight for outcome, weight in found.weights.items()}
         return holds("lottery", lottery=written_lottery(inquiry.instance, weights))
-    weights_of = {cell: -cost for cell, cost in zip(cells, found.costs, strict=True)}
-    return _separated(inquiry, range(len(inquiry.rows)), weights_of)
+    return _separated(inquiry, agents, {cell: -cost for cell, cost in zip(cells, found.costs, strict=True)})
 
 
-def clash(inquiry: Inquiry) -> Iterator[Proposal]:
-    """Two agents are often enough: one has more of a bundle than the other has of all that fit beside it."""
-    supply = inquiry.market.supply
-    heavy_holders = defaultdict(list)
-    for agent, row in enumerate(inquiry.rows if 1 in supply else ()):
-        checkpoint()
-        # Floats only choose whom to look at.
-        amounts: dict[int, float] = defaultdict(float)
-        shift = max(0, inquiry.one.bit_length() - 50)
-        unit = inquiry.one >> shift
-        for bundle, weight in row.entries():
-            for item in bundle:
-                amounts[item] += (weight >> shift) / unit
-        for item, amount in amounts.items():
-            if supply[item] == 1 and amount * len(inquiry.market.types) > 0.2:
-                heavy_holders[item].append(agent)
-    for agent, own in enumerate(inquiry.rows if heavy_holders else ()):
-        checkpoint()
-        for bundle, weight in own.entries():
-            single = {item for item in bundle if supply[item] == 1}
-            for other in sorted({other for item in single for other in heavy_holders[item]} - {agent}):
-                fitting = {y: w for y, w in inquiry.rows[other].entries() if single.isdisjoint(y)}
-                if sum(fitting.values()) < weight:
-                    yield _separated(inquiry, (agent, other), {(agent, bundle): 1} | {(other, y): -1 for y in fitting})
+def obstructions(inquiry: Inquiry) -> Iterator[Proposal]:
+    rivalries = Rivalries(inquiry)
+    for agents, weights in rivalries.clashes():
+        yield _separated(inquiry, agents, weights)
+    for agents in rivalries.groups() if len(inquiry.rows) > _MOST_AGENTS_AT_ONCE else ():
+        model, cells = decomposition_model(inquiry, agents)
+        with suppress(GaveUp):
+            if found := model.quick_separation():
+                yield _separated(inquiry, agents, {cell: -cost for cell, cost in zip(cells, found.costs, strict=True)})
 
 
 def _separated(inquiry: Inquiry, agents: Sequence[int], weights: Mapping[tuple[int, Bundle], int]) -> Proposal:

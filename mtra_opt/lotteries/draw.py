@@ -8,7 +8,7 @@ from pathlib import Path
 from formulations.programs import GaveUp
 from mtra_opt.budget import announce, limited_to
 from mtra_opt.certifying.birkhoff import outcome_at
-from mtra_opt.certifying.decomposability import by_columns, clash
+from mtra_opt.certifying.decomposability import by_columns, obstructions
 from mtra_opt.certifying.explain import explain
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.certifying.registry import first_accepted
@@ -125,7 +125,7 @@ def _by_type(instance: Instance, factors: Marginals, stream: HashStream) -> list
 
 def _canonical(inquiry: Inquiry, seconds: float | None) -> Json:
     def proposals() -> Iterator[Proposal]:
-        yield from clash(inquiry)
+        yield from obstructions(inquiry)
         yield by_columns(inquiry, canonical=True)
 
     announce("Looking for the lottery")

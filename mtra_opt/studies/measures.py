@@ -88,7 +88,7 @@ def _improvement(run: Run) -> Value:
 
 
 def _lottery_part(run: Run) -> Value:
-    return 1 if run.assignment.as_product else decomposition_model(run)[0].largest_part()
+    return 1 if run.assignment.as_product else decomposition_model(run, range(len(run.rows)))[0].largest_part()
 
 
 def share_preferring(one: Assignment, other: Assignment) -> Fraction:

@@ -117,6 +117,14 @@ def test_drawing_from_a_published_lottery():
         mtra_opt.draw(mtra_opt.solve(instance, "rp"), "s", lottery=lottery.certificate.to_dict())
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_few_agents_show_that_a_large_mps_outcome_is_no_lottery(seed):
+    lottery = mtra_opt.lottery(mtra_opt.solve(random_instance(seed, 30, 2, kinds=["ranking"], wide=False)))
+    assert lottery.verdict == "fails"
+    assert len(lottery.certificate["decomposable"].evidence["agents"]) <= 7
+    assert mtra_opt.verify(lottery.certificate).valid
+
+
 def test_a_large_product_stays_factored_in_json():
     lottery = mtra_opt.lottery(
         mtra_opt.solve(random_instance(0, 30, 3, kinds=["lexicographic"], wide=False), "per-type-ps")
