@@ -30,3 +30,15 @@ class Undecided(MtraError):
 
 class OutOfTime(Undecided):
     """The time limit passed."""
+
+
+def truth_of(verdict: str, positive: str, reason: str | None) -> bool:
+    """A result in a condition. An unknown one must not pass for either answer."""
+    if verdict == "unknown":
+        raise Undecided(f"the answer is unknown, which is neither true nor false: {reason}")
+    return verdict == positive
+
+
+def expect(value: object, kind: type, source: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"expected an {kind.__name__}, from {source}, not {type(value).__name__}")

@@ -14,6 +14,7 @@ Json = dict[str, Any]
 PathLike = str | os.PathLike[str]
 
 FORMAT_VERSION = 1
+_FOREIGN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".pdf", ".docx", ".html", ".tex", ".png", ".soc")
 
 
 @contextmanager
@@ -69,5 +70,12 @@ def json_text(value: Any, ascii_only: bool = False) -> str:
     return lay_out(value, 0) + "\n"
 
 
+def check_suffix(path: PathLike, kind: str) -> None:
+    """Refuse a name that promises another format than the one that will be written."""
+    if (suffix := Path(path).suffix.lower()) in _FOREIGN_SUFFIXES and suffix != f".{kind.lower()}":
+        raise InputError(f"this would be written as {kind}, not as {suffix}; choose another name", file=str(path))
+
+
 def write_json(path: PathLike, document: Json) -> None:
+    check_suffix(path, "JSON")
     write_text(path, json_text(document))

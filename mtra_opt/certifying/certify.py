@@ -6,7 +6,7 @@ from mtra_opt.budget import announce, limited_to
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.certifying.registry import PROPERTIES, decide, property_names
 from mtra_opt.certifying.results import Certificate, Claim
-from mtra_opt.errors import InputError, Undecided
+from mtra_opt.errors import Undecided, expect
 from mtra_opt.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.model.assignment import Assignment
 from mtra_opt.solving import check_solver, in_turns
@@ -34,8 +34,7 @@ def certify(
     >>> certify(solve(instance, "serial-dictatorship"), ["sd-efficient", "sd-envy-free"]).verdicts
     {'sd-efficient': 'holds', 'sd-envy-free': 'fails'}
     """
-    if not isinstance(assignment, Assignment):
-        raise InputError("expected an assignment, from `solve` or `read_assignment`")
+    expect(assignment, Assignment, "`solve` or `read_assignment`")
     names = list(PROPERTIES) if properties is None else property_names(properties)
     check_solver(solver)
     inquiry = Inquiry(assignment, solver)

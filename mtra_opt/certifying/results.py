@@ -6,7 +6,7 @@ from typing import Literal
 
 from mtra_opt.certifying.explain import explain
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.errors import InputError, Undecided
+from mtra_opt.errors import InputError, truth_of
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.model.assignment import Assignment
 from mtra_opt.model.documents import compact
@@ -46,9 +46,7 @@ class Claim:
         return {"property": self.property, "verdict": self.verdict} | support
 
     def __bool__(self) -> bool:
-        if self.verdict == "unknown":
-            raise Undecided(f"{self.property} is unknown, which is neither true nor false: {self.reason}")
-        return self.verdict == "holds"
+        return truth_of(self.verdict, "holds", self.reason)
 
     def __repr__(self) -> str:
         return f"<Claim: {self.property} {self.verdict}>"
@@ -69,6 +67,10 @@ class Certificate(Displayable):
             if claim.property == name:
                 return claim
         raise InputError(f"the certificate has no claim on {quoted(name)}{suggestion(name, self.verdicts)}")
+
+    def __bool__(self) -> bool:
+        """Whether every claim holds."""
+        return "fails" not in self.verdicts.values() and all(self.claims)
 
     @property
     def notes(self) -> list[str]:

@@ -13,7 +13,7 @@ from mtra_opt.certifying.inquiry import Inquiry, holds
 from mtra_opt.certifying.registry import decide, first_accepted, property_names
 from mtra_opt.certifying.results import Certificate, Claim, certificate_document
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Document
-from mtra_opt.errors import InputError, NotApplicable, Undecided
+from mtra_opt.errors import InputError, NotApplicable, Undecided, expect, truth_of
 from mtra_opt.existence.branching import CaseSearch, Witness
 from mtra_opt.existence.narration import narrate
 from mtra_opt.limits import DEFAULT_TIME_LIMIT
@@ -52,7 +52,7 @@ class Existence(Displayable):
             steps = self._claim["evidence"].get("steps")
             size = f" The proof has {counted(sum('sum' in step for step in steps), 'case')}." if steps else ""
             return f"No assignment for this profile is {wanted}.{size}"
-        return f"This assignment is {wanted}." if self._witness else f"Not decided: {self.reason}."
+        return f"This assignment is {wanted}." if self._witness is not None else f"Not decided: {self.reason}."
 
     def proof(self) -> Document:
         """The impossibility proof for a person. Print it, or call `to_latex` on it."""
@@ -61,7 +61,7 @@ class Existence(Displayable):
         return Document([*self.instance.blocks(), *narrate(self.instance, self.properties, self._claim["evidence"])])
 
     def certificate(self) -> Json:
-        if self._witness:
+        if self._witness is not None:
             return self._witness.to_dict()
         if self._claim is None:
             raise NotApplicable("an unknown verdict has no certificate")
@@ -89,6 +89,9 @@ class Existence(Displayable):
         tables = [] if self.assignment is None else [self.assignment.table(most)]
         return [*tables, self.explanation, *self.instance.caveats()]
 
+    def __bool__(self) -> bool:
+        return truth_of(self.verdict, "exists", self.reason)
+
     def __repr__(self) -> str:
         return f"<Existence: {self.verdict}>"
 
@@ -104,6 +107,7 @@ def exists(
 
     The properties are any of the ten, and "equal-treatment-of-equals".
     """
+    expect(instance, Instance, "`read_instance`")
     check_solver(solver)
     result = Existence("unknown", instance, tuple(property_names(properties)))
     wanted = set(result.properties)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from mtra_opt.budget import announce, checkpoint, limited_to, seconds_left
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable
-from mtra_opt.errors import InputError, NotApplicable, OutOfTime
+from mtra_opt.errors import InputError, NotApplicable, OutOfTime, truth_of
 from mtra_opt.exploring.question import Answer, Question
 from mtra_opt.exploring.rankings import Profile, inversions
 from mtra_opt.exploring.resizing import grown, reduced
@@ -72,6 +72,9 @@ class Search(Displayable):
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
         return [*(self.instance.blocks(most) if self.instance else ()), self.explanation]
+
+    def __bool__(self) -> bool:
+        return self.found or truth_of("none" if self.exhausted else "unknown", "found", self.explanation)
 
     def __repr__(self) -> str:
         return f"<Search: {'found' if self.found else 'none found'}>"

@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mtra_opt.errors import InputError
@@ -53,6 +53,10 @@ def decode(data: bytes, encoding: str | None = None, hint: str = "") -> str:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not marked and not encoding and b"\0" in data[:4]:
         marked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le"
+    if not marked and encoding and b"\0" not in data and not data.isascii():
+        # One code page serves all the files of a command, and some of them may be UTF-8 already.
+        with suppress(UnicodeError):
+            return data.decode("utf-8")
     chosen = marked or encoding or "utf-8"
     try:
         return data.decode(chosen).lstrip("\ufeff")

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from mtra_opt.errors import expect
 from mtra_opt.files.assignments import assemble, over_one_denominator, parse_assignment, parse_parts
 from mtra_opt.files.documents import Source, opened
 from mtra_opt.files.grids import TABLE_SUFFIXES
@@ -20,6 +21,7 @@ def read_assignment(instance: Instance, source: Source, *, rationalize: bool = F
     Shares are read exactly and must add up exactly. With `rationalize`, rounded shares are repaired,
     and the result's `notes` give the largest change.
     """
+    expect(instance, Instance, "`read_instance`")
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in TABLE_SUFFIXES:
         with opened_table(source, instance) as document:
             return _from_document(document, instance, rationalize)

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from mtra_opt.errors import InputError
+from mtra_opt.files.grids import key_of
+from mtra_opt.text import quoted
+
 # Groups of tied items, best first. Items that are left out are unranked.
 WeakOrder = list[list[str]]
 
@@ -29,6 +33,13 @@ class Reading:
     id_column: str | None = None
     ignore_columns: tuple[str, ...] = ()
     by_position: bool = False
+    # Shared by all the files of an import, so that a column to ignore which none of them has is noticed.
+    headers_seen: set[str] = field(default_factory=set)
+
+    def check_ignored(self) -> None:
+        for name in self.ignore_columns:
+            if key_of(name) not in self.headers_seen:
+                raise InputError(f"no table has the column {quoted(name)}", "--ignore-column")
 
 
 def voter_name(position: int) -> str:

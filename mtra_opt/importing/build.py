@@ -16,9 +16,9 @@ from mtra_opt.importing import preflib
 from mtra_opt.importing.ballots import Ballots, Reading
 from mtra_opt.importing.columns import HEADER_WORD, is_number
 from mtra_opt.importing.completion import Rules, completed
-from mtra_opt.importing.forms import long_bundle_ballots, table_ballots
 from mtra_opt.importing.importance import importance_ballots, shared_importance
 from mtra_opt.importing.joining import joined, spelt_as_in
+from mtra_opt.importing.layouts import long_bundle_ballots, table_ballots
 from mtra_opt.importing.supplies import checked_supply, read_supplies
 from mtra_opt.limits import MAX_IMPORTED_ENTRIES, MAX_TYPES
 from mtra_opt.model.instance import Filling, Instance
@@ -97,7 +97,8 @@ def import_instance(
 
     With `bundles`, `types` may list the names of the types. The other arguments are the flags of `mtra import`.
     """
-    reading = Reading(None, encoding, sheet, id_column, tuple(ignore_columns), by_position)
+    ignored = (ignore_columns,) if isinstance(ignore_columns, str) else tuple(ignore_columns)
+    reading = Reading(None, encoding, sheet, id_column, ignored, by_position)
     job = _Job(reading, Rules(ties, unranked, str(seed)), values, supply, nothing)
     if bundles is not None and not isinstance(types, Mapping) and importance is None:
         document, fillings = _from_bundles(job, bundles, list(types or ()))
@@ -159,6 +160,7 @@ def _from_types(
     shared = names if importance is None else shared_importance(importance, names)
     if shared is None and isinstance(importance, str | os.PathLike):
         files.append(importance_ballots(importance, names, job.reading_for("importance")))
+    job.reading.check_ignored()
     people, files, fillings = joined(files, only_common, job.reading.by_position)
     types, orders = {}, {}
     for name, ballots in zip(names, files, strict=False):
@@ -167,14 +169,18 @@ def _from_types(
         orders[name], filled = completed(_respelt(ballots, spelling), people, list(types[name]), name, job.rules)
         if short := job.shortfall(name, types[name], len(people)):
             types[name][NOTHING], orders[name] = (short, [[*order, NOTHING] for order in orders[name]])
-        fillings += [*(Filling(f"In {name}: {note}") for note in ballots.notes), *filled, *_nothing_added(name, short)]
+        fillings += [
+            *(Filling(f"{note.removesuffix('.')} ({name}).") for note in ballots.notes),
+            *filled,
+            *_nothing_added(name, short),
+        ]
     if importance is None and len(names) > 1:
         raise InputError(
             f"say which type matters most: --importance {','.join(names)} for everyone, or --importance FILE"
         )
     if len(names) > 1:
         everyone = [f"Everyone was given the importance order {' > '.join(shared)}."] if shared else []
-        fillings += map(Filling, everyone or [f"In the importance orders: {note}" for note in files[-1].notes])
+        fillings += map(Filling, everyone or [f"{note.removesuffix('.')} (importance)." for note in files[-1].notes])
     agents = {
         person: {
             "importance": shared or [name for (name,) in files[-1].orders[person]],
@@ -204,6 +210,7 @@ def _from_bundles(job: _Job, path: PathLike, names: list[str]) -> tuple[Json, li
                 )
         if not parts:
             raise InputError("nobody ranks any bundle")
+    reading.check_ignored()
     names = names or (long[1] if long else [f"type {t + 1}" for t in range(count)])
     if len(set(names)) < len(names):
         raise InputError("two types have the same name")

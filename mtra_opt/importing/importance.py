@@ -10,7 +10,7 @@ from mtra_opt.files.decoding import naming
 from mtra_opt.files.grids import Grid, key_of, read_lines, with_header
 from mtra_opt.importing.ballots import Ballots, Reading
 from mtra_opt.importing.columns import HEADER_WORD, choice_number, people_and_rest
-from mtra_opt.importing.forms import table_ballots
+from mtra_opt.importing.layouts import table_ballots
 from mtra_opt.storage import PathLike
 from mtra_opt.text import listed, quoted, suggestion
 
@@ -81,6 +81,8 @@ def _in_order(grid: Grid, columns: list[int]) -> list[int]:
         return choice_number(key) or {"most": 1, "least": 1e9}.get(key.partition(" ")[0], 0)
 
     positions = list(map(position, columns))
+    if len(columns) == 1 and re.search(r"\b(least|less|unimportant|last|second)\b", key_of(grid.header[columns[0]])):
+        raise InputError(f"the column {quoted(grid.header[columns[0]])} must name the most important type first")
     if len(columns) > 1 and (0 in positions or len(set(positions)) < len(columns)):
         raise InputError("head the columns of types 'first', 'second' and so on, so that their order is clear")
     return sorted(columns, key=position)

@@ -12,7 +12,7 @@ from mtra_opt.files.decoding import decode, read_bytes
 from mtra_opt.importing.ballots import Ballots, voter_name
 from mtra_opt.limits import MAX_AGENTS, MAX_IMPORTED_ENTRIES, MAX_TABLE_BYTES
 from mtra_opt.model.instance import Instance
-from mtra_opt.storage import PathLike, write_text
+from mtra_opt.storage import PathLike, check_suffix, write_text
 from mtra_opt.text import printable, quoted, suggestion
 
 SUFFIXES = (".soc", ".soi", ".toc", ".toi")
@@ -78,6 +78,7 @@ def preflib_ballots(path: PathLike, encoding: str | None) -> Ballots:
 
 def export_preflib(instance: Instance, path: PathLike, *, type: str | None = None) -> None:
     """Write a `.soc` file of the rankings of bundles, or of the orders of one `type`. It has no names or supplies."""
+    check_suffix(path, "soc")
     market = instance.market
     if type is not None and type not in market.types:
         raise InputError(f"there is no type {quoted(type)}{suggestion(type, market.types)}")

@@ -13,7 +13,7 @@ from mtra_opt.certifying.explain import explain
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.certifying.registry import first_accepted
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.errors import InputError, NotApplicable, Undecided
+from mtra_opt.errors import InputError, NotApplicable, Undecided, expect
 from mtra_opt.files import values
 from mtra_opt.files.documents import Source, opened
 from mtra_opt.limits import DEFAULT_TIME_LIMIT
@@ -76,6 +76,7 @@ def draw(
     `lottery` is a certificate with a lottery to draw from. Raises NotApplicable if no lottery exists,
     and Undecided if the search for one does not end within `time_limit` seconds.
     """
+    expect(assignment, Assignment, "`solve` or `read_assignment`")
     instance, stream = assignment.instance, _stream(seed)
     if assignment.is_estimate and not assignment.origin.handed_in:
         raise NotApplicable("these shares are an estimate; `draw_random_priority` draws with the exact probabilities")

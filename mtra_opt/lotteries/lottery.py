@@ -134,6 +134,9 @@ class Lottery(Displayable):
             tables = [_table("Lottery", self.outcomes(), most)]
         return [*tables, self.explanation, *self.certificate.notes]
 
+    def __bool__(self) -> bool:
+        return bool(self._claim)
+
     def __repr__(self) -> str:
         return f"<Lottery: {self.verdict}>"
 

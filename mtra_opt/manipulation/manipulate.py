@@ -9,7 +9,7 @@ from typing import Literal
 from mtra_opt.budget import announce, limited_to, seconds_left
 from mtra_opt.certifying.results import certificate_document
 from mtra_opt.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.errors import InputError, NotApplicable, Undecided
+from mtra_opt.errors import InputError, NotApplicable, Undecided, expect, truth_of
 from mtra_opt.files.documents import Source
 from mtra_opt.files.speeds import speeds_document
 from mtra_opt.limits import DEFAULT_TIME_LIMIT
@@ -115,6 +115,9 @@ class Manipulation(Displayable):
         )
         return [self.explanation, stated, Table.cut(f"Shares of {who(self.agent)}", header, lines, most), methods]
 
+    def __bool__(self) -> bool:
+        return truth_of(self.verdict, "manipulable", self.reason)
+
     def __repr__(self) -> str:
         return f"<Manipulation: {self.verdict}>"
 
@@ -145,6 +148,7 @@ def manipulate(
     `reports` is "linear", "lexicographic" or "item-orders". With `strong`, look for any report that the truth
     does not dominate. With a `solver`, a MILP searches MPS and LexiPS first, for up to a quarter of the time.
     """
+    expect(instance, Instance, "`read_instance`")
     check_solver(solver)
     found, options = find_mechanism(mechanism), Options(speeds, order)
     space, run = report_space(found.name, reports), partial(found.run, options=options)

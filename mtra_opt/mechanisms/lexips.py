@@ -10,7 +10,7 @@ from mtra_opt.text import quoted
 
 ENVY_WARNING = (
     "Warning: some supplies are above 1, and then LexiPS can cause envy. It stays sd-efficient and decomposable. "
-    "Certify sd-envy-free to see whether it does here."
+    "The verdict on sd-envy-free says whether it does here."
 )
 
 

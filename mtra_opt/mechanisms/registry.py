@@ -6,9 +6,10 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
+from pathlib import Path
 from typing import Any
 
-from mtra_opt.errors import InputError, MtraError
+from mtra_opt.errors import InputError, MtraError, expect
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.files.documents import Source
 from mtra_opt.mechanisms.eating import eating
@@ -74,6 +75,8 @@ def find_mechanism(mechanism: MechanismLike) -> Mechanism:
 
 def _imported(path: str) -> OwnMechanism:
     module, _, attribute = path.partition(":")
+    if module.endswith(".py"):
+        raise InputError(f"name the module without '.py' and its folder, as in '{Path(module).stem}:{attribute}'")
     # A console script does not look in the working folder, where people keep their own module.
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
@@ -117,4 +120,5 @@ def solve(
     >>> solve(instance, "mps").share("Ann", ["a"])
     Fraction(1, 2)
     """
-    return find_mechanism(mechanism).run(instance, Options(speeds, order, seed, samples))
+    expect(instance, Instance, "`read_instance`")
+    return find_mechanism(mechanism).run(instance, Options(speeds, order, None if seed is None else str(seed), samples))

@@ -90,7 +90,7 @@ class Instance(Displayable):
         write_json(path, self.to_dict())
 
     def caveats(self) -> list[str]:
-        return [f"Filled in: {filling}" for filling in self.filled_in]
+        return [f"{'Filled in' if filling.agents else 'On import'}: {filling}" for filling in self.filled_in]
 
     def item_table(self) -> Table:
         supplies = [

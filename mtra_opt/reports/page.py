@@ -17,7 +17,7 @@ from mtra_opt.lotteries.draw import Draw, draw, draw_random_priority
 from mtra_opt.lotteries.lottery import Lottery
 from mtra_opt.model.assignment import Assignment
 from mtra_opt.reports import pictures
-from mtra_opt.storage import Json, PathLike, write_text
+from mtra_opt.storage import Json, PathLike, check_suffix, write_text
 from mtra_opt.text import counted, large_count, printable, readable
 from mtra_opt.version import __version__
 
@@ -53,6 +53,7 @@ class Report(Displayable):
         self.html, self.certificate, self.draw = html, certificate, draw
 
     def save(self, path: PathLike) -> None:
+        check_suffix(path, "HTML")
         write_text(path, self.html)
 
     def blocks(self, most: int | None = None) -> list[Block]:

@@ -112,7 +112,7 @@ def compare(
         write_summaries(folder, summaries)
         untimed = [summary for summary in summaries if summary.column.measure != TIME]
         write_text(folder / "summary.tex", Document(measure_tables(plan, untimed)).to_latex())
-        notes = []
+        notes = [f"{s.first_failure}. trials.csv has every reason." for s in summaries if s.first_failure][:1]
         if util.find_spec("matplotlib"):
             from mtra_opt.studies.figures import write_figures
 

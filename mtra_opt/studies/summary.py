@@ -20,6 +20,7 @@ class Summary:
     column: Column
     missing: Counter[str]
     decided: int = 0
+    first_failure: str | None = None
     estimated: int = 0
     _total: float = 0.0
     _spread: float = 0.0

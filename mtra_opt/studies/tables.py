@@ -47,6 +47,8 @@ def write_trials(path: Path, study: Study, results: Iterable[tuple[int, Json]]) 
             for summary, value in zip(summaries[number // study.trials], values, strict=True):
                 if isinstance(value, list):
                     summary.missing[value[0]] += 1
+                    if value[0] == "failed" and not summary.first_failure:
+                        summary.first_failure = f"Trial {number} failed for {summary.column.mechanism}: {value[1]}"
                     missing[value[0]].append(str(summary.column))
                     reasons[f"{summary.column.mechanism}: {value[1]}"] = None
                 else:

@@ -83,6 +83,8 @@ class Verification(Displayable):
 def verify_certificate(source: Source, own: OwnRun | None = None, seconds: float | None = None) -> Verification:
     with opened(source) as document, limited_to(seconds):
         values.check_version(document)
+        if "agents" in document and "instance" not in document:
+            raise InputError("this is an instance, not a certificate; `mtra certify --certificate FILE` writes one")
         instance = parse_instance(values.member(document, "instance", ""), "instance")
         try:
             claims = values.sequence(values.member(document, "claims", ""), "claims")

@@ -88,3 +88,21 @@ def test_large_outcomes_use_the_compact_forms(tmp_path):
     assert mtra_opt.verify(tmp_path / "c.json").valid
     with pytest.raises(mtra_opt.InputError, match="--factored"):
         outcome.to_dict()
+
+
+def test_results_are_true_only_for_a_proved_yes():
+    instance = case_assignment("eg:mps").instance
+    outcome = mtra_opt.solve(instance)
+    assert mtra_opt.certify(outcome, "sd-efficient")
+    assert not any(
+        [
+            mtra_opt.certify(outcome),
+            mtra_opt.lottery(outcome),
+            mtra_opt.exists(instance, FAIR),
+            mtra_opt.manipulate(instance, "rp"),
+        ]
+    )
+    with pytest.raises(mtra_opt.Undecided):
+        bool(mtra_opt.exists(instance, FAIR, time_limit=0))
+    with pytest.raises(mtra_opt.InputError, match="read_instance"):
+        mtra_opt.solve("lunch.yaml")

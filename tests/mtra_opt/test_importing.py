@@ -109,6 +109,14 @@ def test_a_code_page_is_named_not_guessed(file):
         ("Name,Choice 1,Choice 2\nAnn,a,b\nBen,a.,b\n", "a final dot"),
         ("Name,a,b\nAnn,1.5,9\nBen,7,3\nTotal,8.5,12\n", "row 4: 'Total' looks like a summary"),
         ("Rank them\nName,a,b,c\nAnn,,2,3\n", "--unranked listed"),
+        ("Name,March 1st,March 2nd,March 3rd\nAnn,2,3,1\n", "--values ranks"),
+        ("Name,Age,a,b,c\nAnn,21,1,2,3\nBen,22,2,1,3\n", "'Age' are unlike"),
+        ("Name,Year,a,b,c\nAnn,2024,5,5,3\nBen,2025,2,4,4\n", "'Year' are unlike"),
+        ("Name,Favourite,Second choice\nAnn,2026-03-02,2026-03-09\n", "choice 1"),
+        ("Name,Rate them (1 = best) [a],Rate them (1 = best) [b]\nAnn,4,4\nBen,3,5\n", "--values"),
+        ("Name,Rank (2 = favourite) [a],Rank (2 = favourite) [b]\nAnn,1,2\n", "--values"),
+        ("Ann,1,2,3\nBen,2,1,3\n", "add a header"),
+        ("Name,Ticked\nAnn,a;b;\nBen,b;c;\n", "no preferences"),
         ("Name,Choice 1,Backup\nAnn,a,b\nBen,b,a\n", "holds items"),
         ("Name,Choice 1\nAnn,a\nBen,a\n", "1 short.*--nothing"),
         ("x,a,b\n17,1,2\n18,2,1\n", "--id-column"),
@@ -122,6 +130,50 @@ def test_a_code_page_is_named_not_guessed(file):
 def test_what_is_unclear_is_refused_with_its_remedy(file, text, message):
     with pytest.raises(mtra_opt.InputError, match=message):
         mtra_opt.import_instance({"drink": file(text)})
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "Name,Days [March 1st],Days [March 2nd],Days [March 3rd]\nAnn,2,3,1\n",
+            ["March 3rd", "March 1st", "March 2nd"],
+        ),
+        ("Name,First aid,Second language,Maths\nAnn,2,3,1\n", ["Maths", "First aid", "Second language"]),
+        ("Name;Matrikelnr.;a;b\nAnn;412345;2;1\n", ["b", "a"]),
+        ("Name,a,b,Total\nAnn,2,3,1\n", ["Total", "a", "b"]),
+        ("Name,a,b,Total,Anything else?\nAnn,2,1,3.0,\n", ["b", "a"]),
+        ("Name,1st choice,2nd choice,Mon,Tue,Wed\nAnn,102,101,1,2,3\n", ["102", "101"]),
+        ("Name;Erste Wahl;Zweitwunsch;3. Wahl\nAnn;NA;2026-03-02;EU\n", ["NA", "2026-03-02", "EU"]),
+        ("ID,Start time,Name,Your order\n1,3/2/26 9:14,Ann,b;c;a;\n", ["b", "c", "a"]),
+        ("Name,Ranking\nAnn,b > a\n", ["b", "a"]),
+        ("Name,a,b\nAnn,2nd choice,First choice\n", ["b", "a"]),
+    ],
+)
+def test_headers_that_could_mislead(file, text, expected):
+    assert orders(mtra_opt.import_instance({"drink": file(text)})) == {"Ann": expected}
+
+
+def test_flags_do_only_what_they_say(file):
+    path = file("Name,Age,A,B\nJörg,21,1,2\nBen,22,2,1\n")
+    assert orders(mtra_opt.import_instance({"drink": path}, ignore_columns="age", encoding="cp1252"))["Jörg"] == [
+        "A",
+        "B",
+    ]
+    with pytest.raises(mtra_opt.InputError, match="no table has the column 'Aeg'"):
+        mtra_opt.import_instance({"drink": file(RANKS)}, ignore_columns=["Aeg"])
+    with pytest.raises(mtra_opt.InputError, match="most important type first"):
+        mtra_opt.import_instance(
+            {"a": file(RANKS), "b": file(RANKS)}, importance=file("Name,Least important\nAnn,a\n", "i.csv")
+        )
+    supplies = file("Nr;Thema;Plätze\n1;café;2\n2;tea;1\n3;milk;1\n;Total;4\n", "s.csv")
+    assert mtra_opt.import_instance({"drink": file(RANKS)}, supply=supplies).types["drink"] == {
+        "café": 2,
+        "tea": 1,
+        "milk": 1,
+    }
+    with pytest.raises(mtra_opt.InputError, match="expected the columns"):
+        mtra_opt.import_instance({"drink": file(RANKS)}, supply=file("Item,Room\ncafé,101\n", "s.csv"))
 
 
 def test_an_archive_that_unpacks_too_far_is_refused(file):
