@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from mtra_opt.errors import InputError
+from mtra_opt.limits import MAX_FILE_BYTES
 
 Json = dict[str, Any]
 PathLike = str | os.PathLike[str]
@@ -46,7 +47,7 @@ def atomic_file(path: PathLike) -> Iterator[IO[bytes]]:
 
 def write_text(path: PathLike, text: str) -> None:
     with atomic_file(path) as stream:
-        stream.write(text.encode())
+        stream.write(text.encode(errors="backslashreplace"))
 
 
 def json_text(value: Any, ascii_only: bool = False) -> str:
@@ -78,4 +79,8 @@ def check_suffix(path: PathLike, kind: str) -> None:
 
 def write_json(path: PathLike, document: Json) -> None:
     check_suffix(path, "JSON")
-    write_text(path, json_text(document))
+    text = json_text(document)
+    if (len(text) if text.isascii() else len(text.encode(errors="backslashreplace"))) > MAX_FILE_BYTES:
+        cause = f"this would pass the limit of {MAX_FILE_BYTES // 2**20} MiB, and could not be read again"
+        raise InputError(cause, file=str(path))
+    write_text(path, text)

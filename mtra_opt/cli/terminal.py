@@ -77,7 +77,7 @@ def working(as_json: bool = False) -> Iterator[None]:
             sys.stdout.write(json_text({"verdict": "unknown", "reason": reason}, ascii_only=True))
         raise Exit(UNKNOWN) from None
     except KeyboardInterrupt:
-        tell("Interrupted. A census or a study goes on from here when the same command is run again.")
+        tell("Interrupted. A census or a study goes on from here when it is run again; other commands start afresh.")
         raise Exit(INTERRUPTED) from None
 
 

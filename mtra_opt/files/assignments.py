@@ -38,7 +38,7 @@ def parse_assignment(document: Any, instance: Instance, place: str = "") -> Assi
         samples = values.whole(values.member(document["estimate"], "samples", at), at)
         assignment.origin.estimate = {"samples": samples, "seed": str(document["estimate"].get("seed", ""))}
     at = within(place, "notes")
-    assignment.origin.notes = [values.name(note, at) for note in values.sequence(document.get("notes", []), at)]
+    assignment.origin.notes = [values.note(note, at) for note in values.sequence(document.get("notes", []), at)]
     return assignment
 
 

@@ -65,5 +65,5 @@ def _supplies(value: Any, place: str) -> dict[str, int]:
 
 
 def _filling(value: Any, place: str) -> Filling:
-    note = values.name(values.member(value, "note", place), place)
+    note = values.note(values.member(value, "note", place), place)
     return Filling(note, tuple(values.name(a, place) for a in values.sequence(value.get("agents", []), place)))

@@ -71,6 +71,12 @@ def name(value: Any, place: str) -> str:
     return unicodedata.normalize("NFC", value.strip())
 
 
+def note(value: Any, place: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text, found {quoted(value)}", place)
+    return value
+
+
 def named(value: Any, what: str, place: str) -> dict[str, Any]:
     """An object whose keys are names."""
     found: dict[str, Any] = {}

@@ -79,6 +79,7 @@ class Contest:
         left = list(left)
         bundle, mask = ((), 0) if position is None else (self.menu[position], self._masks[position])
         while now < 1 and not gone & mask:
+            checkpoint()
             rate = dict(self._rivals_eat(gone)[0])
             for item in bundle:
                 rate[item] = rate.get(item, 0) + 1
