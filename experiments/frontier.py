@@ -59,9 +59,9 @@ def run(small: bool) -> None:
         ("Lie to MPS, search", partial(_misreport, "mps", None), 3, [3, 4, 5, 6, 7, 8]),
         ("Lie to MPS, MILP on ortools", partial(_misreport, "mps", "ortools"), 2, [2, 3, 4, 5]),
         ("Lie to MPS, MILP on pulp", partial(_misreport, "mps", "pulp"), 2, [2, 3, 4, 5]),
-        ("Lie to LexiPS, search", partial(_misreport, "lexips", None), 2, [4, 8, 12, 16, 24, 32, 48]),
-        ("Lie to LexiPS, MILP on ortools", partial(_misreport, "lexips", "ortools"), 2, [3, 4, 6, 8, 12]),
-        ("Lie to LexiPS, MILP on pulp", partial(_misreport, "lexips", "pulp"), 2, [3, 4, 6, 8, 12]),
+        ("Lie to LexiPS, search", partial(_misreport, "lexips", None), 2, [4, 8, 16, 32, 64, 100, 200, 400]),
+        ("Lie to LexiPS, MILP on ortools", partial(_misreport, "lexips", "ortools"), 2, [3, 4, 6, 8, 12, 16, 24]),
+        ("Lie to LexiPS, MILP on pulp", partial(_misreport, "lexips", "pulp"), 2, [3, 4, 6, 8, 12, 16, 24]),
         ("Fair, efficient lottery", _existence, 2, [3, 4, 5, 6]),
     ]
     for label, settles, types, sizes in ladders:

@@ -15,6 +15,7 @@ from mtra_opt.model.market import Bundle
 from mtra_opt.text import readable
 
 LARGEST_REPAIR = mpq(1, 50)
+_FINE = mpq(1, 1000)
 _FLOAT_NOISE = mpq(1, 10**14)
 _MAX_SYSTEM_ENTRIES = 20_000_000
 
@@ -35,12 +36,14 @@ def repaired(part: Part, supply: Sequence[int]) -> tuple[Part, Any]:
     def excess(cells: list[Cell], total: int, of: dict[Cell, Any] = shares) -> Any:
         return sum(of[cell] for cell in cells) - total
 
-    if all(excess(*row) == 0 for row in rows) and all(excess(*item) <= 0 for item in items):
+    # Rounded shares can add up by luck and still leave a crumb of an item that was used up.
+    crumbs = error < _FINE and any(-error * len(item[0]) <= excess(*item) < 0 for item in items)
+    if all(excess(*row) == 0 for row in rows) and all(excess(*item) <= 0 for item in items) and not crumbs:
         return part, mpq(0)
     if any(abs(excess(*row)) > 2 * LARGEST_REPAIR + error * len(row[0]) for row in rows):
         return part, mpq(0)
     full = [item for item in items if item[0] and excess(*item) >= -error * len(item[0])]
-    simplest = {share: _simplest(max(share - error, share / 2), share + error) for share in set(shares.values())}
+    simplest = {s: _simplest(max(s - error, s / 2), s + error) if _is_decimal(s) else s for s in set(shares.values())}
     fixed: dict[Cell, Any] | None = {cell: simplest[share] for cell, share in shares.items()}
     if any(excess(cells, total, fixed or {}) for cells, total in rows + full):
         fixed = _corrected(shares, rows + full)
@@ -53,11 +56,14 @@ def repaired(part: Part, supply: Sequence[int]) -> tuple[Part, Any]:
     return [{x: fixed[agent, x] for x in row if row[x]} for agent, row in enumerate(part)], change
 
 
+def _is_decimal(share: Any) -> bool:
+    return bool(10**60 % share.denominator == 0)
+
+
 def _rounding_error(shares: set[Any]) -> Any:
     """One unit in the last decimal place that the larger shares use; tiny ones often carry extra places."""
     largest = max(shares, default=0)
-    denominators = {share.denominator for share in shares if share * 10 >= largest}
-    decimals = [d for d in denominators if d.bit_length() < 200 and 10**60 % d == 0]
+    decimals = {share.denominator for share in shares if share * 10 >= largest and _is_decimal(share)}
     places = next(k for k in range(61) if all(10**k % d == 0 for d in decimals))
     return max(mpq(1, 10 ** max(places, 2)), _FLOAT_NOISE)
 

@@ -3,7 +3,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 import mtra_opt
 from mtra_opt.storage import atomic_file
@@ -144,6 +144,7 @@ def test_rounded_shares_are_refused_and_repaired(digits):
 
 
 @given(seeds)
+@example(8379)
 def test_repair_keeps_the_support_and_what_is_used_up(seed):
     exact = mtra_opt.solve(random_instance(seed, 12, 2))
     if min(share for row in rows_of(exact).values() for share in row.values()) > 1e-5:
@@ -155,10 +156,10 @@ def test_repair_keeps_the_support_and_what_is_used_up(seed):
 
 
 def test_repair_does_not_rescue_shares_that_are_simply_wrong():
-    example = json.loads(json.dumps(case("eg:mps")))
-    example["assignment"]["shares"][0]["share"] = "0.3"
+    wrong = json.loads(json.dumps(case("eg:mps")))
+    wrong["assignment"]["shares"][0]["share"] = "0.3"
     with pytest.raises(mtra_opt.InputError, match="add up to 4/5"):
-        mtra_opt.read_assignment(mtra_opt.read_instance(example["instance"]), example["assignment"], rationalize=True)
+        mtra_opt.read_assignment(mtra_opt.read_instance(wrong["instance"]), wrong["assignment"], rationalize=True)
 
 
 def test_decimals_in_json_are_read_exactly(tmp_path):
