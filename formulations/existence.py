@@ -77,7 +77,7 @@ class Model:
         lottery: bool,
         envy_free: Iterable[tuple[int, int]],
     ) -> None:
-        self._rankings, self._supply, self.bundles = (rankings, supply, sorted(rankings[0]))
+        self._rankings, self._supply, self.bundles = rankings, supply, sorted(rankings[0])
         n, count = len(rankings), len(self.bundles)
         self._code = {bundle: code for code, bundle in enumerate(self.bundles)}
         # `columns[c, j]` is the code of j's bundle. The code `count` means that column c gives her nothing.

@@ -55,7 +55,7 @@ class MisreportModel:
         self._closing = {item: program.variable(1) for item in items}
         self._before = {}
         for a, b in combinations(items, 2):
-            first, second = self._before[a, b], self._before[b, a] = (program.binary(), program.variable(1))
+            first, second = self._before[a, b], self._before[b, a] = program.binary(), program.variable(1)
             program.require([(first, 1), (second, 1)], 1, 1)
         for (a, b), before in self._before.items():
             program.require([(self._closing[a], 1), (self._closing[b], -1), (before, 1)], high=1)

@@ -96,7 +96,7 @@ class Seating:
         self._seat[agent] = self._until[agent] = -1
 
     def _sit(self, agent: int, item: int) -> None:
-        self._seat[agent], self._until[agent] = (item, self.now + self._left[agent].pop(item))
+        self._seat[agent], self._until[agent] = item, self.now + self._left[agent].pop(item)
         heappush(self._ends, (self._until[agent], agent))
         self._occupants[item] |= 1 << agent
         self._room[item] -= 1

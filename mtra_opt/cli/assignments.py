@@ -197,7 +197,7 @@ def graph(
 
 def report(
     instance: o.InstanceFile,
-    output: o.RequiredOutput = Path("report.html"),
+    output: Annotated[Path, Option("--output", "--out", "-o", metavar="FILE", help="The page.")] = Path("report.html"),
     mechanism: o.MaybeMechanism = None,
     assignment: o.AssignmentFile = None,
     seed: Annotated[str | None, Option(metavar="TEXT", help="Show the draw with this seed.")] = None,

@@ -1,5 +1,6 @@
 """The arguments and flags that several commands share."""
 
+import csv
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -28,7 +29,6 @@ Properties = Annotated[
 ]
 CertificateFile = Annotated[Path | None, Option("--certificate", metavar="FILE", help="Write the certificate here.")]
 Output = Annotated[Path | None, Option("--output", "--out", "-o", metavar="FILE", help="Write the result here.")]
-RequiredOutput = Annotated[Path, Option("--output", "--out", "-o", metavar="FILE", help="Write the result here.")]
 Solver = Annotated[
     str | None, Option("--solver", metavar="ortools|pulp", help="Make this solver's models do the search.")
 ]
@@ -45,13 +45,9 @@ Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help=
 
 def agent_order(order: str | None) -> list[str] | None:
     """Names with commas in them can be quoted, as in CSV."""
-    import csv
-
-    return (
-        None
-        if order is None
-        else [name.strip() for row in csv.reader(order.splitlines(), skipinitialspace=True) for name in row]
-    )
+    if order is None:
+        return None
+    return [name.strip() for row in csv.reader(order.splitlines(), skipinitialspace=True) for name in row]
 
 
 def chosen_assignment(

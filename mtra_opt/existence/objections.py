@@ -74,5 +74,5 @@ def reasons_against(inquiry: Inquiry, properties: Collection[str]) -> Iterator[J
             for bundle, _ in row.entries():
                 for item in inquiry.used_up.intersection(bundle):
                     if (cum := row.cum(bundle)) > latest[item]:
-                        latest[item], holders[item] = (cum, written_cell(instance, agent, bundle))
+                        latest[item], holders[item] = cum, written_cell(instance, agent, bundle)
         yield {"kind": "unfair-bundle", **written_cell(instance, *unfair), "holders": list(map(holders.get, unfair[1]))}

@@ -136,7 +136,7 @@ class _Hunt:
         nearby = list(space.neighbours(start)) if roll < 0.7 else []
         self._rng.shuffle(nearby)
         changed = next(filter(space.admits, nearby), None) or space.random_listing(self._rng)
-        return (*profile[:agent], changed, *profile[agent + 1 :])
+        return *profile[:agent], changed, *profile[agent + 1 :]
 
     def shrunk(self, find: _Find, smallest: bool) -> _Find:
         tries = 0

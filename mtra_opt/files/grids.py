@@ -118,7 +118,7 @@ def _delimiter(sample: str) -> str:
             )
         widths = [len(row) for row in rows if any(cell.strip() for cell in row)]
         usual = max((width for width in widths if width > 1), key=Counter(widths).__getitem__, default=0)
-        return (sum(width > 1 for width in widths) + widths.count(usual) / (len(widths) + 1), delimiter != ",")
+        return sum(width > 1 for width in widths) + widths.count(usual) / (len(widths) + 1), delimiter != ","
 
     best = max(map(fit, _DELIMITERS))
     candidates = "".join(delimiter for delimiter in _DELIMITERS if fit(delimiter) == best)

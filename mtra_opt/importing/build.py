@@ -168,7 +168,7 @@ def _from_types(
         _check_size(len(people) * sum(map(len, types.values())))
         orders[name], filled = completed(_respelt(ballots, spelling), people, list(types[name]), name, job.rules)
         if short := job.shortfall(name, types[name], len(people)):
-            types[name][NOTHING], orders[name] = (short, [[*order, NOTHING] for order in orders[name]])
+            types[name][NOTHING], orders[name] = short, [[*order, NOTHING] for order in orders[name]]
         fillings += [
             *(Filling(f"{note.removesuffix('.')} ({name}).") for note in ballots.notes),
             *filled,

@@ -43,7 +43,7 @@ def joined(
     left_out = Filling(
         "People who are not in every file were left out.", tuple(name for name in everyone if name in dropped)
     )
-    return ([name for name in everyone if name not in dropped], files, [left_out] * bool(dropped))
+    return [name for name in everyone if name not in dropped], files, [left_out] * bool(dropped)
 
 
 def _renamed(ballots: Ballots, names: dict[str, str]) -> Ballots:

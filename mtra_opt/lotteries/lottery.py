@@ -45,7 +45,7 @@ class Lottery(Displayable):
 
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
-        self._assignment, self._claim = (certificate.assignment, certificate["decomposable"])
+        self._assignment, self._claim = certificate.assignment, certificate["decomposable"]
         self._instance = self._assignment.instance
 
     @property

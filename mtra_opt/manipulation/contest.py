@@ -57,7 +57,7 @@ class Contest:
     """`menu` is the liar's true ranking. With `keeps_items` her report must be lexicographic."""
 
     def __init__(self, left: Sequence[Any], rivals: Sequence[Rival], menu: Sequence[Bundle], keeps_items: bool) -> None:
-        self.left, self.rivals, self.menu, self.keeps_items = (list(map(mpq, left)), rivals, menu, keeps_items)
+        self.left, self.rivals, self.menu, self.keeps_items = list(map(mpq, left)), rivals, menu, keeps_items
         self._masks = [sum(1 << item for item in bundle) for bundle in menu]
         self._gone_at_start = sum(1 << item for item, amount in enumerate(left) if not amount)
         self._demand: dict[int, tuple[Counter[int], Counter[int]]] = {}

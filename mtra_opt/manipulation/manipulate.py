@@ -187,8 +187,8 @@ def manipulate(
                         result.methods[name], result.reason = "did not finish", str(lie)
                     elif lie:
                         result._claim, result.misreported = lie
-                        result.verdict, result.methods[name], result.reason = ("manipulable", "found a lie", None)
-                        result.agent, result.report = (instance.agents[number], lie[0]["evidence"]["report"])
+                        result.verdict, result.methods[name], result.reason = "manipulable", "found a lie", None
+                        result.agent, result.report = instance.agents[number], lie[0]["evidence"]["report"]
                         return result
     result.verdict = "unknown" if result.reason else "none"
     return result

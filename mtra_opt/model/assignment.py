@@ -57,7 +57,7 @@ class Assignment(Displayable):
     def __init__(
         self, instance: Instance, rows: Sequence[Row], denominator: int, factors: Marginals | None = None
     ) -> None:
-        self.instance, self.rows, self.denominator, self.factors = (instance, rows, denominator, factors)
+        self.instance, self.rows, self.denominator, self.factors = instance, rows, denominator, factors
         self.origin = Origin()
 
     @classmethod

@@ -48,7 +48,7 @@ class Schedule(Displayable):
         sittings: Sequence[Sitting],
         ran_out: Sequence[tuple[int, int]],
     ) -> None:
-        self._instance, self._moments, self._denominator = (instance, moments, denominator)
+        self._instance, self._moments, self._denominator = instance, moments, denominator
         self._sittings, self._ran_out = sittings, ran_out
 
     @cached_property

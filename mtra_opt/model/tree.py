@@ -20,7 +20,7 @@ class Node:
         then: Mapping[int, "Node"] | None = None,
         otherwise: "Node | None" = None,
     ) -> None:
-        self.type, self.order, self.then, self.otherwise = (type, order, then or {}, otherwise)
+        self.type, self.order, self.then, self.otherwise = type, order, then or {}, otherwise
 
     @cached_property
     def position(self) -> dict[int, int]:

@@ -55,7 +55,7 @@ def _no_lie(mechanism: str, reports: str) -> Test:
         if settled(found.verdict, "none") or found.agent is None or found.misreported is None:
             return None
         lie = describe(found.misreported.instance.preferences[instance.agent_number(found.agent)])
-        return (f"agent {found.agent} gets a strictly dominating outcome by reporting ({lie})", instance)
+        return f"agent {found.agent} gets a strictly dominating outcome by reporting ({lie})", instance
 
     return test
 
@@ -157,7 +157,7 @@ def first_change_is_a_gain(effort: Effort) -> Finding:
                     better.share(agent, x) - assignment.share(agent, x) for x in instance.ranking(agent) if better
                 )
                 if next(filter(None, changes), 0) < 0:
-                    return (f"agent {agent} loses first under a dominating assignment", assignment)
+                    return f"agent {agent} loses first under a dominating assignment", assignment
         return None
 
     return _on_rankings(effort, test, ", with 5 assignments each")
@@ -203,7 +203,7 @@ def equal_marginals_equal_blocks(effort: Effort) -> Finding:
                     break
                 block //= len(market.items_of[t])
                 if max(lead[block - 1 :: block]) > 0:
-                    return ("a report with the same marginals raises a cumulative share", truthful)
+                    return "a report with the same marginals raises a cumulative share", truthful
         return None
 
     sampled = [

@@ -36,7 +36,7 @@ _KEYS = (
     "mechanisms",
     "measures",
 )
-_MAX_BYTES, _MAX_CELLS, _MAX_TRIALS, _MAX_ENTRIES = (2**16, 10_000, 100_000_000, 10_000_000)
+_MAX_BYTES, _MAX_CELLS, _MAX_TRIALS, _MAX_ENTRIES = 2**16, 10_000, 100_000_000, 10_000_000
 
 
 def read_study(source: Source, own: Sequence[str] | None) -> Study:

@@ -42,7 +42,7 @@ class Summary:
         if mean is not None and is_rate(self.column.measure):
             centre = (mean + _Z**2 / (2 * n)) / (1 + _Z**2 / n)
             radius = _Z * math.sqrt(mean * (1 - mean) / n + _Z**2 / (4 * n**2)) / (1 + _Z**2 / n)
-            return (0.0 if mean == 0 else centre - radius, 1.0 if mean == 1 else centre + radius)
+            return 0.0 if mean == 0 else centre - radius, 1.0 if mean == 1 else centre + radius
         if mean is None or n < 2:
             return None
         radius = _student(n - 1) * math.sqrt(max(self._spread, 0) / (n - 1) / n)

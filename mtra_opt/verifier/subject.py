@@ -71,7 +71,7 @@ class Subject(Reader):
 
     def __init__(self, assignment: Assignment) -> None:
         super().__init__(assignment.instance)
-        self.assignment, self.rows, self.one = (assignment, assignment.rows, assignment.denominator)
+        self.assignment, self.rows, self.one = assignment, assignment.rows, assignment.denominator
 
     @cached_property
     def used_up(self) -> frozenset[int]:
