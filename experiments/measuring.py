@@ -7,9 +7,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any
+
+PATIENCE = 90.0
 
 # Loads the input and returns the call to time.
 Setup = Callable[..., Callable[[], Any]]
@@ -45,9 +46,15 @@ def _timed(setup: Setup, arguments: Sequence[Any], repeats: int) -> Measurement:
 
 
 def call(setup: Setup, *arguments: Any, repeats: int = 1) -> Measurement:
-    """The median time, each on freshly loaded input. An answer that is a function is called untimed."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-        return pool.submit(_timed, setup, arguments, repeats).result()
+    """The median time, each on freshly loaded input. An answer that is a function is called untimed.
+
+    A call that is stopped after PATIENCE seconds has the answer None.
+    """
+    with multiprocessing.get_context("forkserver").Pool(1) as pool:
+        try:
+            return pool.apply_async(_timed, (setup, arguments, repeats)).get(PATIENCE)
+        except multiprocessing.TimeoutError:
+            return Measurement(PATIENCE, 0, None)
 
 
 def command(*arguments: object) -> Measurement:

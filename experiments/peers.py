@@ -24,6 +24,7 @@ def their_ps(agents: int, taste: str) -> Call:
     from socialchoicekit.randomized_allocation import ProbabilisticSerial
 
     orders = [preference.orders[0] for preference in inputs.lexicographic(agents, 1, taste).lexicographic or ()]
+    np.seterr(divide="ignore")
     ranks = StrictCompleteProfile.of(np.argsort(orders, axis=1) + 1)
     return lambda: ProbabilisticSerial().bistochastic(ranks)
 
@@ -104,9 +105,13 @@ def _checking(agents: int, mechanism: str, name: str, solver: str | None, eviden
 
 
 def _report(work: str, ours: Measurement, theirs: Measurement) -> None:
+    if theirs.answer is None:
+        return row(work, ours.seconds, f"stopped at {theirs.seconds:.0f}", "", ours.megabytes, "")
     if not np.allclose(ours.answer, theirs.answer, atol=1e-6):
         raise RuntimeError(f"the answers differ on {work}")
-    row(work, ours.seconds, theirs.seconds, f"{theirs.seconds / ours.seconds:,.0f}×", ours.megabytes, theirs.megabytes)
+    return row(
+        work, ours.seconds, theirs.seconds, f"{theirs.seconds / ours.seconds:,.0f}×", ours.megabytes, theirs.megabytes
+    )
 
 
 def run(small: bool) -> None:
@@ -123,9 +128,7 @@ def run(small: bool) -> None:
         for agents, efficient in ((n, e) for n in ([3] if small else [5, 10]) for e in (True, False)):
             theirs = call(textbook_efficiency, agents, taste, efficient)
             for solver in ("ortools", "pulp"):
-                work = (
-                    f"sd-efficiency, {agents}×3, {taste}, {'efficient' if theirs.answer else 'inefficient'}, {solver}"
-                )
+                work = f"sd-efficiency, {agents}×3, {taste}, {'efficient' if efficient else 'inefficient'}, {solver}"
                 _report(work, call(our_efficiency, agents, taste, efficient, solver, repeats=5), theirs)
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 from heapq import heappop, heappush
+from itertools import pairwise
 from operator import attrgetter, itemgetter
 from typing import Any
 
@@ -18,15 +19,11 @@ from mtra_opt.model.rows import ListedRow
 from mtra_opt.model.schedule import Schedule, Sitting
 
 
-class Diner:
-    """`bundles` are her finished meals, and `marks` the numbers of the moments between them."""
-
-    __slots__ = ("agent", "bundles", "marks", "pick", "speed")
+class Diner(Sitting):
+    __slots__ = ("pick", "speed")
 
     def __init__(self, agent: int, pick: Picker, speed: Any, mark: int) -> None:
-        self.agent, self.pick, self.speed = agent, pick, speed
-        self.bundles: list[Bundle] = []
-        self.marks = [mark]
+        self.agent, self.bundles, self.marks, self.pick, self.speed = agent, [], [mark], pick, speed
 
 
 _SPEED = attrgetter("speed")
@@ -41,83 +38,96 @@ class Table:
         self.available = [1] * len(supply)
         self.times = [mpq(0)]
         self.diners: list[Diner] = []
+        self._standing: list[Diner] = []
         self._eating: dict[Bundle, list[Diner]] = {}
         self._bundles_with: list[list[Bundle]] = [[] for _ in supply]
         self._ran_out: list[tuple[int, int]] = []
         self._reserve = list(map(mpq, supply))
         self._rate: list[Any] = [0] * len(supply)
-        self._rate_change: dict[int, Any] = {}
+        self._rate_change: dict[int, Any] = defaultdict(int)
         self._due: list[Any] = [None] * len(supply)
-        self._queue: list[tuple[Any, int]] = []
+        self._queue: list[tuple[float, Any, int]] = []
+        self._last_moment = mpq(len(instance.market.types))
 
     def seat(self, agent: int, pick: Picker, speed: Any = 1) -> Diner:
         self.diners.append(diner := Diner(agent, pick, speed, len(self.times) - 1))
-        self._serve([diner])
+        self._standing.append(diner)
         return diner
 
     def set_speed(self, diner: Diner, speed: Any) -> None:
-        self._change_rates(diner.pick(0) or (), speed - diner.speed)
+        self._serve()
+        for item in diner.pick(0) or ():
+            self._rate_change[item] += speed - diner.speed
         diner.speed = speed
 
     def eat_until(self, end: Any) -> None:
-        queue, due = self._queue, self._due
+        queue, due, end = self._queue, self._due, mpq(end)
         while self.times[-1] < end:
             checkpoint()
+            self._serve()
             self._apply_rate_changes()
-            while queue and due[queue[0][1]] is not queue[0][0]:
+            while queue and due[queue[0][2]] is not queue[0][1]:
                 heappop(queue)
-            now = min(queue[0][0], mpq(end)) if queue else mpq(end)
-            self.times.append(now)
-            standing = []
-            while queue and queue[0][0] == now:
-                time, item = heappop(queue)
+            self.times.append(now := min(queue[0][1], end) if queue else end)
+            while queue and queue[0][1] == now:
+                _, time, item = heappop(queue)
                 if due[item] is time:
                     self.available[item] = 0
                     self._ran_out.append((len(self.times) - 1, item))
-                    for bundle in self._bundles_with[item]:
-                        standing += self._finish(bundle)
-            self._serve(standing)
+                    self._finish(self._bundles_with[item])
             announce("Eating", len(self._ran_out), len(due))
 
     def clear(self) -> None:
         """Everyone stops eating."""
-        for bundle in list(self._eating):
-            self._finish(bundle)
+        self._finish(list(self._eating))
+        # The diners live on in the schedule, which should not keep their pickers.
+        while self._standing:
+            del self._standing.pop().pick
 
-    def _finish(self, bundle: Bundle) -> list[Diner]:
-        diners, mark = self._eating.pop(bundle, []), len(self.times) - 1
-        self._change_rates(bundle, -sum(map(_SPEED, diners)))
-        for diner in diners:
-            if diner.marks[-1] < mark:
-                diner.bundles.append(bundle)
-                diner.marks.append(mark)
-        return diners
+    def _finish(self, bundles: Iterable[Bundle]) -> None:
+        mark = len(self.times) - 1
+        for bundle in bundles:
+            if diners := self._eating.pop(bundle, None):
+                speed = 0
+                for diner in diners:
+                    speed += diner.speed
+                    diner.bundles.append(bundle)
+                    diner.marks.append(mark)
+                for item in bundle:
+                    self._rate_change[item] -= speed
+                self._standing += diners
 
-    def _serve(self, diners: Iterable[Diner]) -> None:
+    def _serve(self) -> None:
         """Those who pick the same bundle are handled together, which matters when preferences are alike."""
         picked: dict[Bundle | None, list[Diner]] = defaultdict(list)
-        for diner in diners:
+        for diner in self._standing:
             picked[diner.pick(0)].append(diner)
+        self._standing = []
+        eating, change = self._eating, self._rate_change
         for bundle, group in picked.items():
-            if bundle is not None:
-                for item in () if bundle in self._eating else bundle:
+            # Nothing is left only for those who have eaten their unit.
+            if bundle is None:
+                continue
+            speed = group[0].speed if len(group) == 1 else sum(map(_SPEED, group))
+            for item in bundle:
+                change[item] += speed
+            if bundle in eating:
+                eating[bundle] += group
+            else:
+                eating[bundle] = group
+                for item in bundle:
                     self._bundles_with[item].append(bundle)
-                self._eating.setdefault(bundle, []).extend(group)
-                self._change_rates(bundle, sum(map(_SPEED, group)))
-
-    def _change_rates(self, bundle: Bundle, change: Any) -> None:
-        for item in bundle:
-            self._rate_change[item] = self._rate_change.get(item, 0) + change
 
     def _apply_rate_changes(self) -> None:
-        now = self.times[-1]
+        now, reserve, rate, due = self.times[-1], self._reserve, self._rate, self._due
         for item, change in self._rate_change.items():
             if change and self.available[item]:
-                self._reserve[item] += change * now
-                self._rate[item] += change
-                self._due[item] = self._reserve[item] / self._rate[item] if self._rate[item] else None
-                if self._rate[item]:
-                    heappush(self._queue, (self._due[item], item))
+                reserve[item] += now if change == 1 else change * now
+                rate[item] += change
+                time = due[item] = reserve[item] / rate[item] if rate[item] else None
+                # Rounding keeps the order, so the float only spares exact comparisons; a tie falls to them.
+                if time is not None and time <= self._last_moment:
+                    heappush(self._queue, (float(time), time, item))
         self._rate_change.clear()
 
     def _clock(self) -> tuple[list[int], int]:
@@ -129,17 +139,19 @@ class Table:
         return [int(unit // time.denominator * time.numerator) for time in self.times], int(unit)
 
     def schedule(self, clock: tuple[list[int], int] | None = None) -> Schedule:
-        sittings = [Sitting(diner.agent, diner.bundles, diner.marks) for diner in self.diners]
-        return Schedule(self.instance, *(clock or self._clock()), sittings, self._ran_out)
+        return Schedule(self.instance, *(clock or self._clock()), self.diners, self._ran_out)
 
     def outcome(self, by_type: bool = False) -> Assignment:
         """The assignment when all ate at speed 1: whole bundles or, if `by_type`, single items."""
         moments, unit = clock = self._clock()
-        # Many meals have the same start and end; they share one number.
+        # Where meals far outnumber moments, many have the same start and end, and they share one number.
+        crowded = sum(len(diner.bundles) for diner in self.diners) > 30 * len(moments)
         duration = cache(lambda start, end: moments[end] - moments[start])
 
         def amounts(diner: Diner) -> Iterable[int]:
-            return map(duration, diner.marks, diner.marks[1:])
+            if crowded:
+                return map(duration, diner.marks, diner.marks[1:])
+            return [moments[end] - moments[start] for start, end in pairwise(diner.marks)]
 
         instance, market = self.instance, self.instance.market
         if by_type:

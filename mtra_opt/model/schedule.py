@@ -30,7 +30,7 @@ class Exhaustion:
     item: str
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Sitting:
     """One agent's meals in a row. `marks` are the numbers of the moments between them, both ends included."""
 

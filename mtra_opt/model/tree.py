@@ -161,6 +161,8 @@ class Lexicographic(Tree):
 
 def separate_picker(orders: Sequence[Sequence[int]], level: Sequence[int]) -> Picker:
     """Picks the best remaining item of each order on its own."""
+    if len(orders) == 1:
+        return _single_picker(orders[0], level)
     queues = list(enumerate(map(iter, orders)))
     best = [next(queue) for _, queue in queues]
 
@@ -174,6 +176,24 @@ def separate_picker(orders: Sequence[Sequence[int]], level: Sequence[int]) -> Pi
                 else:
                     return None
         return tuple(best)
+
+    return pick
+
+
+def _single_picker(order: Sequence[int], level: Sequence[int]) -> Picker:
+    """The same for one order, which is the inner loop of PS and LexiPS."""
+    # Level 0 is never above `now`, and `filter` passes over such items at twice the speed of a loop.
+    best, queue = order[0], filter(level.__getitem__, order)
+
+    def pick(now: int) -> Bundle | None:
+        nonlocal best
+        if level[best] > now:
+            return (best,)
+        for item in queue:
+            if level[item] > now:
+                best = item
+                return (item,)
+        return None
 
     return pick
 

@@ -1,3 +1,4 @@
+import pickle
 import random
 from fractions import Fraction
 
@@ -111,3 +112,8 @@ def test_a_users_mechanism_is_checked():
         mtra_opt.solve(instance, lambda _: {"shares": []})
     with pytest.raises(mtra_opt.InputError, match="raised ZeroDivisionError"):
         mtra_opt.solve(instance, lambda _: 1 / 0)
+
+
+def test_outcomes_can_be_sent_to_other_processes():
+    outcome = mtra_opt.solve(random_instance(0, 3, 2, kinds=["lexicographic"]), "lexips")
+    assert pickle.loads(pickle.dumps(outcome)).schedule.meals == outcome.schedule.meals
