@@ -66,7 +66,7 @@ def json_text(value: Any, ascii_only: bool = False) -> str:
             inner = (f"{encode(key)}: {text}" for key, text in zip(part, inner, strict=True))
         opening, closing = "{}" if isinstance(part, dict) else "[]"
         indent = "\n" + " " * (depth + 1)
-        return opening + indent + ("," + indent).join(inner) + indent[:-1] + closing
+        return f"{opening}{indent}{f',{indent}'.join(inner)}{indent[:-1]}{closing}"
 
     return lay_out(value, 0) + "\n"
 

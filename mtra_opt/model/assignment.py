@@ -241,8 +241,9 @@ def _check_listable(count: int) -> None:
 
 
 def _totals(rows: Iterable[Mapping[Key, int]]) -> Iterable[tuple[Key, int]]:
-    totals: dict[Key, int] = defaultdict(int)
+    # Adding one key's numbers at a time keeps a long running total in the processor's cache.
+    weights: dict[Key, list[int]] = defaultdict(list)
     for row in rows:
         for key, weight in row.items():
-            totals[key] += weight
-    return totals.items()
+            weights[key].append(weight)
+    return zip(weights, map(sum, weights.values()), strict=True)
