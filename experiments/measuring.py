@@ -57,14 +57,18 @@ def call(setup: Setup, *arguments: Any, repeats: int = 1) -> Measurement:
             return Measurement(PATIENCE, 0, None)
 
 
-def command(*arguments: object) -> Measurement:
-    """A whole `mtra` command, whose answer is its standard output."""
+def command(*arguments: object, repeats: int = 1) -> Measurement:
+    """The median time of a whole `mtra` command, whose answer is its standard output."""
     line = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "mtra_opt", *map(str, arguments)]
-    done = subprocess.run(line, capture_output=True, text=True)
-    if done.returncode not in (0, 3):
-        raise RuntimeError(f"mtra {arguments} exited with {done.returncode}")
-    seconds, peak = done.stderr.split()
-    return Measurement(float(seconds), _megabytes(int(peak)), done.stdout)
+    times, peaks = [], []
+    for _ in range(repeats):
+        done = subprocess.run(line, capture_output=True, text=True)
+        if done.returncode not in (0, 3):
+            raise RuntimeError(f"mtra {arguments} exited with {done.returncode}")
+        seconds, peak = done.stderr.split()
+        times.append(float(seconds))
+        peaks.append(int(peak))
+    return Measurement(statistics.median(times), _megabytes(max(peaks)), done.stdout)
 
 
 def heading(*columns: str) -> None:

@@ -1,8 +1,8 @@
 """Whole commands at real sizes, with files read and written."""
 
 import json
-import statistics
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,6 +17,8 @@ _PROMISES = {
     "mps": "sd-efficient,lexi-efficient,sd-envy-free,leximin-optimal",
 }
 
+_thrice = partial(command, repeats=3)
+
 
 def _verdicts(measurement: Measurement) -> dict[str, str]:
     return dict(json.loads(measurement.answer)["verdicts"])
@@ -30,11 +32,11 @@ def _certified_then(folder: Path, label: str, instance: mtra_opt.Instance, mecha
     file, proof = folder / "instance.json", folder / "certificate.json"
     instance.save(file)
     names = _PROMISES[mechanism] if then == "verify" else "sd-efficient"
-    first = command("certify", file, "-m", mechanism, "-p", names, "--certificate", proof, "--json")
+    first = _thrice("certify", file, "-m", mechanism, "-p", names, "--certificate", proof, "--json")
     second = (
-        command("verify", proof, "--json")
+        _thrice("verify", proof, "--json")
         if then == "verify"
-        else command("draw", file, "-m", mechanism, "--seed", "1", "--json")
+        else _thrice("draw", file, "-m", mechanism, "--seed", "1", "--json")
     )
     if (
         set(_verdicts(first).values()) != {"holds"}
@@ -86,7 +88,7 @@ def run(small: bool) -> None:
                 given.write_text(json.dumps(assignment.to_dict()))
                 routes: tuple[list[str], ...] = ([], ["--solver", "ortools"], ["--solver", "pulp"])
                 runs = [
-                    command("certify", file, "--assignment", given, "-p", "sd-efficient", "--json", *route)
+                    _thrice("certify", file, "--assignment", given, "-p", "sd-efficient", "--json", *route)
                     for route in routes
                 ]
                 (verdict,) = {_verdicts(run)["sd-efficient"] for run in runs}
@@ -100,7 +102,7 @@ def run(small: bool) -> None:
         heading("Start-up", "Median of 9, s")
         inputs.lexicographic(3, 2, "uniform").save(file)
         for label, arguments in (("mtra --help", ["--help"]), ("mtra solve, 3×2", ["solve", file])):
-            row(label, statistics.median(command(*arguments).seconds for _ in range(1 if small else 9)))
+            row(label, command(*arguments, repeats=9).seconds)
 
 
 def run_plain(small: bool) -> None:
