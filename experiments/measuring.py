@@ -60,7 +60,7 @@ def call(setup: Setup, *arguments: Any, repeats: int = 1) -> Measurement:
 def command(*arguments: object, repeats: int = 1) -> Measurement:
     """The median time of a whole `mtra` command, whose answer is its standard output."""
     line = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "mtra_opt", *map(str, arguments)]
-    times, peaks = [], []
+    times, peaks, answers = [], [], set()
     for _ in range(repeats):
         done = subprocess.run(line, capture_output=True, text=True)
         if done.returncode not in (0, 3):
@@ -68,7 +68,10 @@ def command(*arguments: object, repeats: int = 1) -> Measurement:
         seconds, peak = done.stderr.split()
         times.append(float(seconds))
         peaks.append(int(peak))
-    return Measurement(statistics.median(times), _megabytes(max(peaks)), done.stdout)
+        answers.add(done.stdout)
+    if len(answers) > 1:
+        raise RuntimeError(f"mtra {arguments} gave different answers from run to run")
+    return Measurement(statistics.median(times), _megabytes(max(peaks)), answers.pop())
 
 
 def heading(*columns: str) -> None:
