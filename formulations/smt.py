@@ -1,6 +1,7 @@
 """The model of `formulations.mechanisms` on Z3, in linear real arithmetic. Nothing may be concluded from it."""
 
 import ctypes
+import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any
 
 import z3
 
+from formulations.interruptible import solved
 from formulations.mechanisms import Cell, Clause, Inequality, Rows, Unknowns
 from formulations.programs import GaveUp
 
@@ -47,7 +49,11 @@ class Smt:
     """Talks to Z3 in SMT-LIB text and through its C interface, as its Python objects cost more than the solving."""
 
     def __init__(self, unknowns: Unknowns, checkpoint: Callable[[], float]) -> None:
-        self._unknowns, self._checkpoint, self._solver = unknowns, checkpoint, z3.SimpleSolver()
+        self._unknowns, self._checkpoint = unknowns, checkpoint
+        # A context serves one thread at a time, and Z3's own handler of Ctrl-C is one for the whole process.
+        self._context = z3.Context()
+        self._solver, self._real = z3.SimpleSolver(self._context), z3.RealSort(self._context)
+        self._solver.set("ctrl_c", False)
         self._pending: list[str] = []
         self._shares: dict[int, list[list[Any]]] = {}
         self._switches: dict[int, Any] = {}
@@ -57,7 +63,7 @@ class Smt:
             return
         unknowns, lines = self._unknowns, self._pending
         cells = [[(profile, agent, code) for code in range(unknowns.bundles)] for agent in range(unknowns.agents)]
-        self._shares[profile] = [[_declaration(_name(cell)) for cell in row] for row in cells]
+        self._shares[profile] = [[z3.Function(_name(cell), self._real) for cell in row] for row in cells]
         lines += [f"(declare-const {_name(cell)} Real)(assert (>= {_name(cell)} 0.0))" for row in cells for cell in row]
         lines += [f"(assert (= 1.0 (+ 0.0 {' '.join(map(_name, row))})))" for row in cells]
         if unknowns.allocations:
@@ -70,7 +76,7 @@ class Smt:
 
     def _switch(self, switch: int) -> Any:
         if switch not in self._switches:
-            self._switches[switch] = z3.Bool(f"on{switch}")
+            self._switches[switch] = z3.Bool(f"on{switch}", self._context)
             self._pending.append(f"(declare-const on{switch} Bool)")
         return self._switches[switch]
 
@@ -91,16 +97,8 @@ class Smt:
         assumed = (z3.Ast * len(on))(*(self._switch(switch).ast for switch in on))
         solver.from_string("".join(self._pending))
         self._pending.clear()
-        solver.set("timeout", int(1000 * min(self._checkpoint(), _LONGEST_RUN)) + 1)
-        status = z3.Z3_solver_check_assumptions(context, solver.solver, len(on), assumed)
-        if status == z3.Z3_L_FALSE:
+        if self._check(assumed) == z3.Z3_L_FALSE:
             return {int(switch.decl().name()[2:]) for switch in solver.unsat_core()}
-        if status != z3.Z3_L_TRUE:
-            # Z3 catches Ctrl-C itself while it works.
-            self._checkpoint()
-            if any(word in solver.reason_unknown() for word in ("keyboard", "canceled")):
-                raise KeyboardInterrupt
-            raise GaveUp(f"Z3 gave up ({solver.reason_unknown()})")
         model = solver.model()
 
         def value(share: Any) -> Fraction:
@@ -109,7 +107,22 @@ class Smt:
 
         return {k: tuple(tuple(map(value, row)) for row in self._shares[k]) for k in wanted}
 
+    def _check(self, assumed: Any) -> int:
+        """Z3's clock may run out before a coarse one of the caller does, so only the checkpoint ends the search."""
+        solver = self._solver
 
-@lru_cache(maxsize=100_000)
-def _declaration(name: str) -> Any:
-    return z3.Real(name).decl()
+        def check() -> int:
+            return int(z3.Z3_solver_check_assumptions(solver.ctx.ref(), solver.solver, len(assumed), assumed))
+
+        while True:
+            seconds = min(self._checkpoint(), _LONGEST_RUN)
+            solver.set("timeout", int(1000 * seconds) + 1)
+            status = solved(check, self._context.interrupt, time.monotonic() + seconds)
+            if status is None:
+                self._checkpoint()
+                raise GaveUp("Z3 did not stop at its time limit")
+            if status != z3.Z3_L_UNDEF:
+                return status
+            if solver.reason_unknown() not in ("timeout", "canceled"):
+                self._checkpoint()
+                raise GaveUp(f"Z3 gave up ({solver.reason_unknown()})")

@@ -14,6 +14,7 @@ from mtra_opt.cli.main import app
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
+FAULTS = ROOT / "tests" / "faults"
 PREFLIB = ROOT.parent / "shared" / "preflib"
 CASES = [
     case for name in ("paper", "sample") for case in json.loads((ROOT / "tests" / "cases" / f"{name}.json").read_text())

@@ -74,7 +74,8 @@ def main() -> None:
     # Large instances are millions of small objects with no cycles among them; frequent collection only rescans them.
     gc.set_threshold(1_000_000, 20, 50)
     try:
-        app(prog_name="mtra")
+        # On Windows a seed or a pattern such as `Rank*` would be replaced by the names of files.
+        app(prog_name="mtra", windows_expand_args=False)
     except SystemExit as leaving:
         # Python would wait for a solver that has not yet heeded Ctrl-C or the time limit. Nothing needs its answer.
         if isinstance(leaving.code, int) and any(thread.name == "solver" for thread in threading.enumerate()):

@@ -1,6 +1,7 @@
 """The arguments and flags that several commands share."""
 
 import csv
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,7 @@ from typer import Argument, Option
 
 import mtra_opt
 from mtra_opt.base.errors import InputError
+from mtra_opt.files.storage import writing
 
 if TYPE_CHECKING:
     from mtra_opt import Assignment
@@ -78,11 +80,11 @@ def chosen_assignment(
 
 def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
     """Refuse before the work, not after it, and never write over an input."""
-    taken = [path.resolve() for path in inputs if path]
+    taken = [os.path.realpath(path) for path in inputs if path and "\0" not in str(path)]
     for path in filter(None, outputs):
-        if path.resolve() in taken and (path.is_file() or not path.exists()):
-            raise InputError("this file is also an input or another output; choose another name", file=str(path))
-        if path.is_dir() or not path.parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise InputError(f"cannot be written ({cause})", file=str(path))
-        taken.append(path.resolve())
+        with writing(path):
+            if os.path.realpath(path) in taken and (path.is_file() or not path.exists()):
+                raise InputError("this file is also an input or another output; choose another name", file=str(path))
+            if path.is_dir() or not path.parent.is_dir():
+                raise OSError("it is a folder" if path.is_dir() else "its folder does not exist")
+        taken.append(os.path.realpath(path))

@@ -47,10 +47,15 @@ def report(
     order: o.Order = None,
     certificate: o.CertificateFile = None,
     solver: o.Solver = None,
-    time_limit: o.TimeLimit = DEFAULT_TIME_LIMIT,
+    stated_limit: Annotated[
+        float | None, Option("--time-limit", metavar="SECONDS", help="For all properties, also those not promised.")
+    ] = None,
     as_json: o.AsJson = False,
 ) -> None:
     """Write one self-contained HTML page about an assignment."""
+    from mtra_opt.reports.verdicts import UNSTATED_LIMIT
+
+    time_limit = UNSTATED_LIMIT if stated_limit is None else stated_limit
     with working(as_json):
         o.check_outputs([output, certificate], [instance, assignment, speeds, lottery])
         page = partial(

@@ -81,9 +81,11 @@ def decode(data: bytes, encoding: str | None = None, hint: str = "") -> str:
             return data.decode("utf-8")
     chosen = marked or encoding or "utf-8"
     try:
-        return data.decode(chosen).lstrip("\ufeff")
-    except LookupError:
+        "a".encode(chosen)
+    except (LookupError, ValueError):
         raise InputError(f"{encoding!r} is not the name of a text encoding") from None
+    try:
+        return data.decode(chosen).lstrip("\ufeff")
     except UnicodeError as error:
         start = getattr(error, "start", 0)
         if marked:

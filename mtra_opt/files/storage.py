@@ -16,10 +16,27 @@ _FOREIGN_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".pdf", ".docx", "
 
 
 @contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turns what the system has against a path into an input error."""
+    try:
+        if "\0" in str(path):
+            raise OSError("its name has a NUL")
+        try:
+            Path(path).resolve().stat()
+        except (FileNotFoundError, NotADirectoryError):
+            pass
+        except RuntimeError:
+            raise OSError("it is a loop of links") from None
+        yield
+    except OSError as error:
+        raise InputError(f"cannot be written ({error.strerror or error})", file=str(path)) from None
+
+
+@contextmanager
 def atomic_file(path: PathLike) -> Iterator[IO[bytes]]:
     """A binary stream whose content replaces the file only once it is complete."""
     named = Path(path)
-    try:
+    with writing(path):
         if named.exists() and not named.is_file():
             # Replacing a device or a pipe would destroy it; a folder fails here with the right message.
             with named.open("wb") as stream:
@@ -38,8 +55,6 @@ def atomic_file(path: PathLike) -> Iterator[IO[bytes]]:
         finally:
             with suppress(OSError):
                 partial.unlink()
-    except OSError as error:
-        raise InputError(f"cannot be written ({error.strerror or error})", file=str(path)) from None
 
 
 def write_text(path: PathLike, text: str) -> None:

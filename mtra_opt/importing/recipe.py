@@ -142,14 +142,23 @@ class Recipe:
 
     def save(self, path: PathLike) -> None:
         """Files are named from the recipe's folder."""
-        choices, folder = self.given(), Path(path).resolve().parent
+        choices, folder = self.given(), Path(os.path.realpath(path)).parent
         if choices.pop("skip_rows", None):
             warn("--skip-rows is not saved, as other people will stand in those rows next time", str(path))
-        write_json(path, {"format_version": 2, **_with_files(choices, lambda name: os.path.relpath(name, folder))})
+        write_json(path, {"format_version": 2, **_with_files(choices, lambda name: _seen_from(folder, name))})
 
 
 _DEFAULT = Recipe()
 _ADDED_TO = ("columns", "ignore_columns", "carry", "blank", "never", "items", "rename", "header_rows")
+
+
+def _seen_from(folder: Path, name: str) -> str:
+    """With forward slashes, which every system reads."""
+    try:
+        return Path(os.path.relpath(name, folder)).as_posix()
+    except ValueError:
+        # On Windows no relative path leads to another drive.
+        return Path(os.path.abspath(name)).as_posix()
 
 
 def flag_of(name: str) -> str:

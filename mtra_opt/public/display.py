@@ -1,28 +1,14 @@
 """Results as tables and sentences, for a terminal, Jupyter or LaTeX. Users' text stays text in each."""
 
 import html
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from mtra_opt.base.text import printable
+from mtra_opt.public import latex
 
 MAX_SHOWN_ROWS = 400
-
-_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After a line break LaTeX would read these as options.
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "`": "{`}",
-}
 
 
 def amount(weight: int, unit: int) -> str:
@@ -47,10 +33,6 @@ def percent(weight: int, unit: int) -> str:
         return f"{100 * weight // unit}%"
     tenths = (2000 * weight + unit) // (2 * unit)
     return "<0.1%" if tenths == 0 else ">99.9%" if tenths == 1000 else f"{tenths // 10}.{tenths % 10}%"
-
-
-def latex_text(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(c, c) for c in printable(text)))
 
 
 def _html_text(text: str) -> str:
@@ -101,24 +83,7 @@ class Table:
         return f'<table class="tex2jax_ignore mathjax_ignore">{head}<tbody>{body}</tbody></table>'
 
     def to_latex(self) -> str:
-        def line(cells: Sequence[str]) -> str:
-            return " & ".join(map(latex_text, cells)) + r" \\"
-
-        longest = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
-        wrapped = sum(length > 45 for length in longest)
-        columns = "".join(rf"p{{{0.55 / wrapped:.2f}\linewidth}}" if n > 45 else "l" for n in longest)
-        return "\n".join(
-            [
-                rf"\noindent\textbf{{{latex_text(self.title)}}}\par\nopagebreak",
-                rf"\noindent\begin{{tabular}}{{{columns}}}",
-                r"\hline",
-                line(self.header),
-                r"\hline",
-                *map(line, self.rows),
-                r"\hline",
-                r"\end{tabular}",
-            ]
-        )
+        return latex.table(self.title, self.header, self.rows)
 
 
 Block = Table | str
@@ -139,8 +104,7 @@ class Displayable:
 
     def to_latex(self) -> str:
         """A LaTeX fragment with every row. It needs no package."""
-        parts = (latex_text(b) if isinstance(b, str) else b.to_latex() for b in self.blocks(None))
-        return "\n\n".join(parts) + "\n"
+        return latex.fragment([latex.paragraph(b) if isinstance(b, str) else b.to_latex() for b in self.blocks(None)])
 
 
 class Document(Displayable):

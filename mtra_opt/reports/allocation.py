@@ -1,6 +1,5 @@
 """The draw that a report or a notice shows: its shares, its bundles, and the command that repeats it."""
 
-import shlex
 from collections.abc import Sequence
 
 from mtra_opt.base.errors import InputError
@@ -30,7 +29,7 @@ def held_back(draw: Draw | None) -> int:
     return draw.held_back["copies"] if draw and draw.held_back else 0
 
 
-def command(assignment: Assignment, draw: Draw, files: Sequence[str] = ()) -> str:
+def command(assignment: Assignment, draw: Draw, files: Sequence[str] = ()) -> list[str]:
     """`files` are the instance's name and any flags that name other files. Those that it lacks get stock names."""
     words = [files] if isinstance(files, str) else list(files or ["instance.json"])
     name = None if "--assignment" in words else _name_that_repeats(assignment, draw)
@@ -42,7 +41,7 @@ def command(assignment: Assignment, draw: Draw, files: Sequence[str] = ()) -> st
     ):
         words += [flag, stock] * (needed and flag not in words)
     words += ["--hold-back"] if held_back(draw) else ["--overflow"] * (draw.bound is not None)
-    return shlex.join(["mtra", "draw", *words, "--seed", draw.seed, "-o", "draw.csv"])
+    return ["mtra", "draw", *words, "--seed", draw.seed, "-o", "draw.csv"]
 
 
 def _name_that_repeats(assignment: Assignment, draw: Draw) -> str | None:

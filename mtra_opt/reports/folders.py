@@ -1,63 +1,105 @@
-"""Writing the folder of notices whole, so that pages of two draws are never mixed."""
+"""Writing the folder of notices whole, so that pages of two draws are never mixed.
 
-import csv
+A list of checksums is written with the notices. Only a file that is on that list, unchanged, is ever removed.
+"""
+
+import hashlib
+import json
 import secrets
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from mtra_opt.base.documents import PathLike
 from mtra_opt.base.errors import InputError
-from mtra_opt.files.storage import check_suffix
+from mtra_opt.base.text import listed, quoted
+from mtra_opt.files.storage import check_suffix, writing
 
 TABLE_NAME = "notices.csv"
+CHECKSUMS_NAME = ".notices.sha256.json"
+_CHECKSUMS_KEY = "written by mtra notices"
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "icon\r")
 
 
-def check_folder(path: PathLike) -> None:
-    """Refuse a place where the folder cannot go, or where it would replace anything but earlier notices."""
+def check_folder(path: PathLike) -> list[str]:
+    """The names of the earlier notices there. Refuses a place that cannot be written, or has a user's work."""
     check_suffix(path, "a folder")
-    target = Path(path).resolve()
-    if not target.parent.is_dir() or (target.exists() and not target.is_dir()):
-        cause = "it is a file" if target.exists() else "its folder does not exist"
-        raise InputError(f"cannot be written as a folder ({cause})", file=str(path))
-    if target == Path.cwd().resolve():
-        raise InputError("the notices need a folder of their own; name a new one", file=str(path))
-    if target.exists():
-        earlier = _earlier_files(target)
-        if others := sorted(file.name for file in target.iterdir() if file.name not in earlier or not file.is_file()):
-            cause = f"this folder has {others[0]!r}, which is not a notice; name a new or an empty folder"
-            raise InputError(cause, file=str(path))
+    with writing(path):
+        target = Path(path).resolve()
+        if not target.parent.is_dir() or (target.exists() and not target.is_dir()):
+            cause = "it is a file" if target.exists() else "its folder does not exist"
+            raise InputError(f"cannot be written as a folder ({cause})", file=str(path))
+        if target == Path.cwd().resolve():
+            raise InputError("the notices need a folder of their own; name a new one", file=str(path))
+        if not target.exists():
+            return []
+        checksums = _checksums(target)
+        names = sorted(file.name for file in target.iterdir() if not _is_of_the_system(file.name))
+        if others := [name for name in names if name not in checksums]:
+            cause = f"this folder has {quoted(others[0])}, which is not a notice that is known to be unchanged"
+            raise InputError(f"{cause}; name a new or an empty folder", file=str(path))
+        if changed := [quoted(name) for name in names if _checksum_of(target / name) != checksums[name]]:
+            cause = f"{listed(changed)} changed since the notices were written, and would be lost"
+            raise InputError(f"{cause}; name a new folder, or move what you changed", file=str(path))
+        return [*names, CHECKSUMS_NAME] if checksums else names
 
 
-def _earlier_files(folder: Path) -> set[str]:
-    try:
-        with (folder / TABLE_NAME).open(encoding="utf-8-sig", newline="") as stream:
-            header, *pages = (row[-1] for row in csv.reader(stream) if row)
-    except (OSError, ValueError, csv.Error):
-        return set()
-    return {TABLE_NAME, *pages} if header == "page" else set()
+def _is_of_the_system(name: str) -> bool:
+    """What file managers and office programs leave behind. It stays where it is."""
+    return name.startswith((".", "~$")) or name.casefold() in _SYSTEM_FILES
+
+
+def _checksum_of(file: Path) -> str | None:
+    if file.is_symlink() or not file.is_file():
+        return None
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _checksums(folder: Path) -> dict[str, str]:
+    if not (file := folder / CHECKSUMS_NAME).exists():
+        return {}
+    with suppress(ValueError, KeyError, TypeError, RecursionError):
+        if file.is_file():
+            return dict(json.loads(file.read_bytes())[_CHECKSUMS_KEY])
+    raise InputError("this is not the list that was written with the notices; name a new folder", file=str(file))
 
 
 def write_folder(path: PathLike, files: Iterable[tuple[str, str]]) -> None:
     """The files are written beside the folder, which is exchanged only when all are there."""
-    target = Path(path).resolve()
-    partial, former = (target.with_name(f".{secrets.token_hex(6)}.partial") for _ in range(2))
+    check_folder(path)
+    with writing(path):
+        target = Path(path).resolve()
+        partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+        try:
+            partial.mkdir()
+            checksums = {}
+            for name, text in files:
+                (partial / name).write_bytes(content := text.encode(errors="backslashreplace"))
+                checksums[name] = hashlib.sha256(content).hexdigest()
+            (partial / CHECKSUMS_NAME).write_text(json.dumps({_CHECKSUMS_KEY: checksums}, indent=1), encoding="utf-8")
+            # Something may have been put there meanwhile.
+            _exchange(partial, target, set(check_folder(path)))
+        finally:
+            shutil.rmtree(partial, ignore_errors=True)
+
+
+def _exchange(new: Path, target: Path, earlier: set[str]) -> None:
+    if not target.exists():
+        new.rename(target)
+        return
+    former = target.with_name(f".{secrets.token_hex(6)}.former")
+    shutil.copymode(target, new)
+    target.rename(former)
     try:
-        check_folder(path)
-        partial.mkdir()
-        if target.exists():
-            shutil.copymode(target, partial)
-        for name, text in files:
-            (partial / name).write_bytes(text.encode(errors="backslashreplace"))
-        # Something may have been put there meanwhile.
-        check_folder(path)
-        if target.exists():
-            target.rename(former)
-        partial.rename(target)
-    except OSError as error:
-        raise InputError(f"cannot be written ({error.strerror or error})", file=str(path)) from None
-    finally:
-        if former.exists() and not target.exists():
-            former.rename(target)
-        for folder in (partial, former):
-            shutil.rmtree(folder, ignore_errors=True)
+        new.rename(target)
+    except BaseException:
+        former.rename(target)
+        raise
+    for file in list(former.iterdir()):
+        if file.name in earlier:
+            file.unlink()
+        else:
+            file.rename(target / file.name)
+    former.rmdir()

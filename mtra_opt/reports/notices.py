@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mtra_opt.base.budget import announce
 from mtra_opt.base.documents import PathLike
+from mtra_opt.base.shell import command_after
 from mtra_opt.base.text import printable
 from mtra_opt.drawing.draw import Draw
 from mtra_opt.files.spreadsheet import csv_text
@@ -103,7 +104,7 @@ class Notices:
             " ".join(map(_chances, notice.parts)),
             " ".join(map(_reasons, notice.parts)),
             " ".join(notice.remarks),
-            f"{_CHECK} The command is: {self._command}" if self._command else "",
+            f"{_CHECK} {command_after('The command is:', self._command)}" if self._command else "",
         )
         return [
             notice.name,

@@ -6,7 +6,6 @@ from typing import TypeVar
 from mtra_opt.base.budget import announce, limited_to
 from mtra_opt.base.documents import PathLike
 from mtra_opt.base.errors import InputError, NotApplicable, Undecided
-from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.certifying.results import Certificate
 from mtra_opt.drawing.draw import Draw, draw, draw_random_priority
 from mtra_opt.drawing.lottery import Lottery
@@ -20,7 +19,7 @@ from mtra_opt.reports import pictures, wording
 from mtra_opt.reports.allocation import command, shares_and_draw
 from mtra_opt.reports.people import People
 from mtra_opt.reports.rendering import render
-from mtra_opt.reports.verdicts import Verdicts
+from mtra_opt.reports.verdicts import UNSTATED_LIMIT, Verdicts
 
 Part = TypeVar("Part")
 
@@ -63,11 +62,11 @@ def report(
     overflow: bool = False,
     files: Sequence[str] = (),
     solver: str | None = None,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: float | None = UNSTATED_LIMIT,
 ) -> Report:
     """Certify the assignment and lay it out as one HTML page. With a `seed`, or given a draw, the page has that draw.
 
-    Unless `properties` are named, those that the mechanism promises get the time limit, and the others a few seconds.
+    With no `properties` and no `time_limit`, those that a built-in mechanism does not promise get only a few seconds.
     `overflow` is that of `draw`, and `files` that of `notices`.
     """
     shares, drawn = shares_and_draw(assignment)

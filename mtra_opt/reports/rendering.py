@@ -8,6 +8,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from mtra_opt.base.shell import command_lines
 from mtra_opt.base.text import counted, listed, printable
 from mtra_opt.base.version import __version__
 from mtra_opt.public.display import amount, percent
@@ -31,7 +32,7 @@ def _environment() -> Environment:
     script = (files("mtra_opt.reports") / "templates" / "report.js").read_text(encoding="utf-8")
     # The page's policy lets this one script run, by its hash, and no other.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    environment.globals.update(version=__version__, script=Markup(script), script_hash=digest)
+    environment.globals.update(version=__version__, script=Markup(script), script_hash=digest, by_shell=command_lines)
     environment.globals.update(amount=amount, percent=percent, width=_width, counted=counted, listed=listed)
     environment.filters["grouped"] = "{:,}".format
     return environment

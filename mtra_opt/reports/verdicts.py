@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.certifying.certify import certify
 from mtra_opt.certifying.registry import property_names
 from mtra_opt.certifying.results import Certificate, Claim
@@ -14,8 +15,18 @@ BRIEF_SECONDS = 4.0
 _MAIN = ("sd-efficient", "sd-envy-free", "decomposable")
 
 
+class UnstatedLimit(float):
+    """The usual time limit, told apart from the same number in a call."""
+
+
+UNSTATED_LIMIT = UnstatedLimit(DEFAULT_TIME_LIMIT)
+
+
 class Verdicts:
-    """`required` are the properties asked for, or else those promised. Only they get the whole time limit."""
+    """Only the `required` properties get the whole time limit.
+
+    They are those asked for; or all, if a limit is stated or no built-in mechanism made the shares; or those promised.
+    """
 
     def __init__(
         self, assignment: Assignment, asked: str | Iterable[str] | None, solver: str | None, time_limit: float | None
@@ -27,15 +38,15 @@ class Verdicts:
             self.required = self._leading = tuple(self.certificate.verdicts)
             return
         names = property_names("all", assignment.instance)
-        self.required = tuple(name for name in names if name in self.promised)
+        is_brief = mechanism is not None and isinstance(time_limit, UnstatedLimit)
+        self.required = tuple(name for name in names if name in self.promised or not is_brief)
         self._leading = tuple(
-            name for name in names if name in _MAIN or (name in self.required and name == "leximin-optimal")
+            name for name in names if name in _MAIN or (name in self.promised and name == "leximin-optimal")
         )
         others = sorted((name for name in names if name not in self.required), key=lambda name: name not in _MAIN)
-        brief = BRIEF_SECONDS if time_limit is None else min(time_limit, BRIEF_SECONDS)
         claims = {
             claim.property: claim
-            for group, seconds in ((self.required, time_limit), (others, brief))
+            for group, seconds in ((self.required, time_limit), (others, BRIEF_SECONDS))
             if group
             for claim in certify(assignment, group, solver=solver, time_limit=seconds).claims
         }

@@ -9,8 +9,17 @@ from tempfile import TemporaryDirectory
 
 from mtra_opt.base.documents import Json, PathLike
 from mtra_opt.base.errors import InputError
-from mtra_opt.base.version import __version__
 from mtra_opt.running.journal import Journal, open_journal
+
+# These releases put their number into a journal's name. Later ones keep the first, so that any of them can go on.
+_NAMING_RELEASES = ("1.1.0", "1.0.0")
+
+
+def _cached(identity: Json, what: str) -> Path:
+    folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mtra-opt"
+    digests = (hashlib.sha256(repr((release, identity)).encode()).hexdigest() for release in _NAMING_RELEASES)
+    paths = [folder / f"{what.replace(' ', '-')}-{digest[:20]}.sqlite" for digest in digests]
+    return next(filter(os.path.isfile, paths), paths[0])
 
 
 @contextmanager
@@ -19,15 +28,14 @@ def resumed(state: PathLike | None, identity: Json, what: str) -> Iterator[Journ
 
     If the cache cannot be used, as when the same run is going on elsewhere, nothing is kept.
     """
-    name = f"{what.replace(' ', '-')}-{hashlib.sha256(repr((__version__, identity)).encode()).hexdigest()[:20]}.sqlite"
     with ExitStack() as stack:
         try:
-            folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mtra-opt"
-            journal = stack.enter_context(open_journal(path := Path(state or folder / name), identity, what))
+            path = Path(state) if state else _cached(identity, what)
+            journal = stack.enter_context(open_journal(path, identity, what))
         except (InputError, RuntimeError):
             if state:
                 raise
-            path = Path(stack.enter_context(TemporaryDirectory())) / name
+            path = Path(stack.enter_context(TemporaryDirectory())) / "journal.sqlite"
             journal = stack.enter_context(open_journal(path, identity, what))
         yield journal
     if not state:

@@ -2,8 +2,10 @@ import copy
 import json
 import pickle
 import random
+import subprocess
+import sys
 from functools import cache
-from itertools import permutations, product
+from itertools import count, permutations, product
 
 import pytest
 from hypothesis import given, settings
@@ -327,3 +329,23 @@ def test_the_command(tmp_path):
     for flags in (["-p", "strategyproof"], [], ["-p", FAIR, "--reports", "linear"], ["-p", WEAK, "--reports", "any"]):
         assert mtra(*space, *flags).exit_code == 2
     assert "ties" in mtra(*space, "--ties", "-p", "item-wise-fair").stderr
+
+
+def test_threads_can_prove_side_by_side():
+    script = (
+        "import mtra_opt; from concurrent.futures import ThreadPoolExecutor\n"
+        "def prove(_): return mtra_opt.prove(3, 1, axioms='ex-post-efficient,sd-envy-free,sd-strategyproof').verdict\n"
+        "print(*ThreadPoolExecutor(3).map(prove, range(3)))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["impossible"] * 3, done.stderr
+
+
+def test_a_time_out_of_z3_is_no_interruption_under_a_coarse_clock(monkeypatch):
+    import z3
+
+    check, calls = z3.Z3_solver_check_assumptions, count()
+    monkeypatch.setattr(z3.Solver, "reason_unknown", lambda _: "canceled")
+    monkeypatch.setattr(z3, "Z3_solver_check_assumptions", lambda *a: check(*a) if next(calls) else z3.Z3_L_UNDEF)
+    assert mtra_opt.prove(3, 1, axioms="ex-post-efficient,sd-envy-free,sd-strategyproof").verdict == "impossible"
+    assert next(calls) > 1

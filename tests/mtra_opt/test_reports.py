@@ -14,7 +14,7 @@ import mtra_opt
 from mtra_opt.mechanisms.registry import MECHANISMS
 from mtra_opt.public.display import Table
 from tests.pages import NAMES, Page, awkward
-from tests.support import EXAMPLES, FAIR, case_assignment, from_rows, mtra, random_instance
+from tests.support import EXAMPLES, FAULTS, case_assignment, from_rows, mtra, random_instance
 
 SEMINAR = EXAMPLES / "seminar.json"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -165,13 +165,20 @@ def test_latex_keeps_names_as_text():
     assert r"\$x\$ \& \textbackslash{}input\{a\} 100\%" in mtra_opt.solve(awkward()).to_latex()
 
 
-@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="LaTeX is not installed")
-def test_latex_compiles(tmp_path):
-    assignment = mtra_opt.solve(awkward(), "serial-dictatorship")
-    results = [assignment.instance, assignment, mtra_opt.certify(assignment), mtra_opt.draw(assignment, "#_~^")]
-    results.append(mtra_opt.exists(case_assignment("eg:mps").instance, FAIR).proof())
-    body = "\n".join(result.to_latex() for result in results)
-    (tmp_path / "t.tex").write_text(
-        f"\\documentclass{{article}}\\begin{{document}}\n{body}\\end{{document}}", encoding="utf-8"
-    )
-    assert subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, capture_output=True).returncode == 0
+@pytest.mark.parametrize(
+    "how", [("-m", "mps", "--time-limit", 60), ("--assignment", "shares.json")], ids=["a stated limit", "given shares"]
+)
+def test_every_property_is_searched_in_full(tmp_path, monkeypatch, how):
+    monkeypatch.setattr("mtra_opt.reports.verdicts.BRIEF_SECONDS", 0)
+    monkeypatch.chdir(tmp_path)
+    mtra("solve", SEMINAR, "-o", "shares.json")
+    printed = json.loads(mtra("report", SEMINAR, *how, "--json").stdout)
+    assert printed["verdicts"]["decomposable"] == "fails" and printed["required"] == list(printed["verdicts"])
+    assert mtra("report", SEMINAR, *how[:2], "--time-limit", 0).exit_code == 3
+
+
+@pytest.mark.slow
+def test_a_slow_verdict_on_given_shares_is_reached():
+    instance = mtra_opt.read_instance(FAULTS / "slow-report.json")
+    report = mtra_opt.report(mtra_opt.read_assignment(instance, FAULTS / "slow-report-shares.json"))
+    assert report.certificate.verdicts["decomposable"] != "unknown"

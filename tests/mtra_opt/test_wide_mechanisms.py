@@ -12,7 +12,7 @@ from mtra_opt.mechanisms.leximin import groups, within_ties
 from mtra_opt.mechanisms.leximin.vigilant_eating import VigilantEating
 from mtra_opt.mechanisms.registry import MECHANISMS
 from tests.reference import Problem, cums
-from tests.support import SOLVERS, WIDE_CASES, from_rows, mtra, random_instance, rows_of, seeds, shuffled
+from tests.support import FAULTS, SOLVERS, WIDE_CASES, from_rows, mtra, random_instance, rows_of, seeds, shuffled
 from tests.wide import FEATURES, wide_document, with_assignment
 
 NESTED = tuple(feature for feature in FEATURES if feature != "crossing")
@@ -229,3 +229,14 @@ def test_lexips_promises_no_equal_treatment_if_equals_may_state_different_phases
     instance = mtra_opt.read_instance({"types": {"topic": ["t1", "t2"], "slot": ["am", "pm"]}, "agents": agents})
     assert not mtra_opt.certify(assignment := mtra_opt.solve(instance, "lexips"), "equal-treatment")
     assert promises_hold(assignment)
+
+
+def test_cutting_a_list_can_win_the_important_type():
+    truthful, cut = (mtra_opt.solve(mtra_opt.read_instance(FAULTS / f"cut-{n}.yaml")) for n in ("truth", "short"))
+    assert cut.marginals("Ann")["topic"]["A"] > truthful.marginals("Ann")["topic"]["A"]
+
+
+def test_equal_preferences_get_equal_shares_of_each_class_only():
+    assignment = mtra_opt.solve(mtra_opt.read_instance(FAULTS / "twins.yaml"))
+    assert assignment.shares("Ann") != assignment.shares("Bob")
+    assert mtra_opt.certify(assignment, "equal-treatment-of-equals")

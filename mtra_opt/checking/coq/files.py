@@ -1,13 +1,13 @@
 """The name of a Coq file, and what `verify` says about one."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from mtra_opt.base.documents import Json, PathLike
 from mtra_opt.base.errors import InputError
+from mtra_opt.base.shell import command_after
 from mtra_opt.public.display import Block, Table
 
 
@@ -41,7 +41,7 @@ class CoqFile:
         if self.file is None:
             return ["No Coq file was written."]
         rows = [(c.property, c.verdict, f"not exported: {c.reason}" if c.reason else "exported") for c in self.claims]
-        advice = f"Wrote {self.file}. Coq has not seen it yet; check it with: coqc {shlex.quote(self.file)}"
+        advice = f"Wrote {self.file}. Coq has not seen it yet. {command_after('Check it with:', ['coqc', self.file])}"
         return [Table.cut("Coq", ("Claim", "Verdict", "In the file"), rows, None), advice]
 
 
