@@ -25,6 +25,7 @@ from .drawing.lottery import lottery as lottery
 from .importing.build import ImportedInstance as ImportedInstance
 from .importing.build import import_instance as import_instance
 from .importing.exporting import export_preflib as export_preflib
+from .importing.questions import Question as Question
 from .importing.refusal import ImportRefused as ImportRefused
 from .mechanisms.registry import solve as solve
 from .public.assignment import Assignment as Assignment

@@ -1,7 +1,9 @@
 """Running `mtra import` as a user would, on made-up files."""
 
 import json
+import re
 import shlex
+from collections import deque
 from pathlib import Path
 
 import mtra_opt
@@ -30,12 +32,38 @@ def refused(flags):
     return result.stderr
 
 
-def pasted(flags):
-    """The instance from the command that ends the refusal, and the refusal."""
-    message = refused(flags)
-    command = message.splitlines()[-1]
-    assert command.startswith("mtra import "), message
-    return imported(command.removeprefix("mtra import "))[0], message
+def answering(flags, *answers):
+    """The instance, and all that was asked, when each question gets the next answer in the way that is printed.
+
+    An answer is a pattern that finds an option, or flags to type.
+    """
+    asked = ""
+    for answer in answers:
+        asked += (message := refused(flags))
+        flags = message.splitlines()[-1].removeprefix("mtra import ")
+        if answer.startswith("--"):
+            flags += f" {answer}"
+            continue
+        options = re.findall(
+            r"^  \d+\. (.*)\n(?: +\w+, in [cP].*\n)* +(add|run)(?:, in sh)?: (.*)", message, re.MULTILINE
+        )
+        verb, words = next(((verb, words) for text, verb, words in options if re.search(answer, text)), (None, message))
+        assert verb, message
+        flags = f"{flags} {words}" if verb == "add" else words.removeprefix("mtra import ")
+    return imported(flags)[0], asked
+
+
+def readings(most, tries=10**6, **arguments):
+    """Every instance that at most this many options lead to, with their number, the nearest first."""
+    waiting = deque([(arguments, 0)])
+    while waiting and (tries := tries - 1):
+        arguments, answers = waiting.popleft()
+        try:
+            yield mtra_opt.import_instance(**arguments), answers
+        except mtra_opt.ImportRefused as refusal:
+            waiting += [(o.arguments, answers + 1) for q in refusal.questions for o in q.options if answers < most]
+        except mtra_opt.InputError:
+            pass
 
 
 def said(instance):

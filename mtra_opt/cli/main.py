@@ -11,9 +11,11 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from mtra_opt.base.version import __version__
-from mtra_opt.cli import assignments, conversion, drawing, proving, reports, research, studies, verification
+from mtra_opt.cli import assignments, drawing, importing, proving, reports, research, studies, verification
+from mtra_opt.cli.help import GroupedCommands, GroupedFlags
 
 app = Typer(
+    cls=GroupedCommands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -40,31 +42,41 @@ def mtra(
     """
 
 
-_COMMANDS: list[Callable[..., None]] = [
-    reports.demo,
-    assignments.solve,
-    assignments.certify,
-    verification.verify,
-    drawing.lottery,
-    drawing.draw,
-    reports.report,
-    reports.notices,
-    conversion.import_,
-    conversion.export,
-    assignments.speeds,
-    assignments.graph,
-    research.manipulate,
-    research.exists,
-    proving.prove,
-    research.search,
-    research.census,
-    research.domains,
-    research.paper,
-    studies.compare,
-    studies.trial,
-]
-for _command in _COMMANDS:
-    app.command(_command.__name__.rstrip("_"), short_help=(_command.__doc__ or "").splitlines()[0])(_command)
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "From a form to a draw": [
+        reports.demo,
+        importing.import_,
+        assignments.solve,
+        assignments.certify,
+        drawing.draw,
+        reports.report,
+        reports.notices,
+        verification.verify,
+    ],
+    "About one instance": [
+        drawing.lottery,
+        research.manipulate,
+        research.exists,
+        assignments.speeds,
+        assignments.graph,
+        importing.export,
+    ],
+    "About many instances": [
+        proving.prove,
+        research.search,
+        research.census,
+        research.domains,
+        studies.compare,
+        studies.trial,
+        research.paper,
+    ],
+}
+for _group, _commands in _COMMANDS.items():
+    for _command in _commands:
+        _summary = (_command.__doc__ or "").splitlines()[0]
+        app.command(_command.__name__.rstrip("_"), cls=GroupedFlags, short_help=_summary, rich_help_panel=_group)(
+            _command
+        )
 
 
 def main() -> None:

@@ -1,8 +1,9 @@
 """Bytes from a file, and text from bytes."""
 
 import codecs
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -19,17 +20,41 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253", "cp1254", "mac_roman"]
+_CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp949": "Korean",
+    "cp950": "Traditional Chinese",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp1258": "Vietnamese",
+    "cp874": "Thai",
+    "mac_roman": "Western European, Mac",
+    "cp850": "Western European, DOS",
+    "cp866": "Cyrillic, DOS",
+    "koi8_r": "Cyrillic, Unix",
+    "euc_jp": "Japanese, Unix",
+    "iso8859_2": "Central European, Unix",
+}
 
 _file_being_read: ContextVar[str] = ContextVar("file", default="")
 
 
-class Remediable(InputError):
-    """Bad input that other arguments would settle. `remedy` has their names and values."""
+class Ambiguous(InputError):
+    """Input that can be read in several ways. `readings` maps each value of the argument `about` to its effect."""
 
-    def __init__(self, cause: str, place: str = "", file: str = "", **remedy: object) -> None:
-        super().__init__(cause, place, file)
-        self.remedy = remedy
+    about = ""
+    readings: Mapping[str, str] = {}
+
+    def between(self, about: str, readings: Mapping[str, str]) -> "Ambiguous":
+        self.about, self.readings = about, readings
+        return self
 
 
 @contextmanager
@@ -70,7 +95,7 @@ def read_text(path: PathLike, encoding: str | None = None, limit: int = MAX_FILE
         return decode(read_bytes(path, limit), encoding)
 
 
-def decode(data: bytes, encoding: str | None = None, hint: str = "") -> str:
+def decode(data: bytes, encoding: str | None = None) -> str:
     """Unicode in any of its encodings is recognised; a legacy code page is never guessed."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not marked and not (encoding or "").lower().endswith(("le", "be")):
@@ -93,11 +118,11 @@ def decode(data: bytes, encoding: str | None = None, hint: str = "") -> str:
             raise InputError(
                 f"this is not valid {marked.removesuffix('-sig')}; is the file cut off or damaged?", f"line {line}"
             ) from None
-        names, word = _likely_code_pages(data, start), data[max(0, start - 12) : start + 12]
-        readings = " or ".join(f"{name}, as in {word.decode(name, 'replace')!r}" for name in names)
-        cause = f"the encoding is not {chosen} (perhaps {readings}); save the file as UTF-8"
         line = data.count(b"\n", 0, start) + 1
-        raise Remediable(f"{cause}, or {hint}" if hint else cause, f"line {line}", encoding=names[0]) from None
+        doubt = Ambiguous(
+            f"the encoding is not {chosen}; save the file as UTF-8, or name its code page", f"line {line}"
+        )
+        raise doubt.between("encoding", _readings(data, start)) from None
 
 
 def _unmarked_unicode(sample: bytes) -> str | None:
@@ -111,10 +136,19 @@ def _unmarked_unicode(sample: bytes) -> str | None:
     return None
 
 
-def _likely_code_pages(data: bytes, start: int) -> list[str]:
-    """Short texts fit several code pages equally well, so the detector only suggests."""
+def _readings(data: bytes, start: int) -> dict[str, str]:
+    """A few words in each code page that can read the file. Short texts fit several, so the detector only sorts."""
     from charset_normalizer import from_bytes
 
-    sample = data[max(0, start - 5000) : start + 5000]
-    fitting = {name for match in from_bytes(sample, cp_isolation=_CODE_PAGES) for name in match.could_be_from_charset}
-    return [name for name in _CODE_PAGES if name in fitting][:3] or _CODE_PAGES[:1]
+    sample = data[data.rfind(b"\n", 0, start) + 1 :][:5000]
+    sample = sample[: sample.rfind(b"\n") + 1] or sample
+    fitting = {name for fit in from_bytes(sample, cp_isolation=[*_CODE_PAGES]) for name in fit.could_be_from_charset}
+    readings, seen = {}, set()
+    for name in sorted(_CODE_PAGES, key=lambda name: name not in fitting):
+        with suppress(UnicodeError):
+            if (digest := hash(data.decode(name))) not in seen:
+                seen.add(digest)
+                cells = (cell for cell in re.split('[,;"\t\r\n]', sample.decode(name, "replace")) if not cell.isascii())
+                shown = ", ".join(repr(cell[:30]) for cell in list(dict.fromkeys(cells))[:4])
+                readings[name] = f"{_CODE_PAGES[name]} ({name}): {shown}"
+    return readings

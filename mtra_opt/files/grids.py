@@ -19,7 +19,7 @@ from mtra_opt.base.limits import MAX_TABLE_BYTES, MAX_TABLE_CELLS
 from mtra_opt.base.numbers import Rational
 from mtra_opt.base.text import quoted
 from mtra_opt.files import values
-from mtra_opt.files.decoding import Remediable, decode, read_bytes
+from mtra_opt.files.decoding import Ambiguous, decode, read_bytes
 from mtra_opt.files.spreadsheet import unguarded
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -66,7 +66,10 @@ def decimal(text: str, place: str, thousands_possible: bool = True) -> Rational:
     return values.rational(text.replace(",", ".") if text.count(",") == 1 else text, place)
 
 
-def read_sheet(path: PathLike, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+def read_sheet(
+    path: PathLike, encoding: str | None = None, sheet: str | None = None, most_rows: int | None = None
+) -> Sheet:
+    """`most_rows` does not count a header."""
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0") or Path(path).suffix.lower() == ".ods":
         raise InputError("this is an .ods, an old .xls or a protected workbook; save it as plain .xlsx or as CSV")
@@ -75,7 +78,12 @@ def read_sheet(path: PathLike, encoding: str | None = None, sheet: str | None = 
 
         rows = workbook_rows(data, sheet)
     else:
-        rows = _delimited_rows(decode(data, encoding, hint="name its encoding with --encoding"))
+        rows = _delimited_rows(decode(data, encoding))
+    if most_rows is not None:
+        filled = list(islice((line for line in rows if any(line[1])), most_rows + 2))
+        if len(filled) > most_rows + 1:
+            raise InputError(f"the table has more than the limit of {most_rows:,} rows")
+        rows = iter(filled)
     lines, cleaned = [], cache(_cleaned)
     for number, row in rows:
         if any(row) and any(cells := list(map(cleaned, row))) and (not _FENCE.fullmatch(cells[0]) or any(cells[1:])):
@@ -181,7 +189,7 @@ def header_position(lines: Sequence[Line], known: re.Pattern[str]) -> int:
     for number, row in lines[:at]:
         if sum(map(bool, row)) > max(2, len(row) // 2):
             cause = "this looks like the header, but a later row has more cells"
-            raise Remediable(cause, f"row {number}", header_rows=number)
+            raise Ambiguous(cause, f"row {number}").between("header_rows", {str(number): "", str(lines[at][0]): ""})
     return at
 
 

@@ -15,7 +15,7 @@ import openpyxl
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_TABLE_BYTES, MAX_TABLE_CELLS
 from mtra_opt.base.text import listed, quoted, suggestion
-from mtra_opt.files.decoding import Remediable
+from mtra_opt.files.decoding import Ambiguous
 
 _MAX_UNPACKED_BYTES = 4 * MAX_TABLE_BYTES
 # How cells, rows and shared strings start, with and without a namespace prefix.
@@ -124,8 +124,13 @@ def _sheet_name(workbook: Any, name: str | None) -> str:
     filled = [s.title for s in visible if any(len(row) - list(row).count(None) > 1 for row in _cells(s, True))]
     if len(filled) > 1:
         cause = f"the workbook has several sheets ({listed(list(map(quoted, filled)))})"
-        raise Remediable(f"{cause}; choose one with --sheet, or as in FILE.xlsx#SHEET", sheet=filled[0])
+        raise Ambiguous(cause).between("sheet", {title: _glimpse(workbook[title]) for title in filled})
     return str((filled or names)[0])
+
+
+def _glimpse(sheet: Any) -> str:
+    first = next(row for row in _cells(sheet, True) if len(row) - list(row).count(None) > 1)
+    return f"{quoted(sheet.title)}, which starts {listed([quoted(str(cell)) for cell in first if cell is not None], 4)}"
 
 
 def _text(cell: Any) -> str:

@@ -48,5 +48,6 @@ def assembled(job: Job) -> Instance:
         for name, supply in least.items():
             types[name][NOTHING] = supply
         instance = Instance.of(parse_instance(document))
+    job.account.close(len(instance.agents), types)
     instance.filled_in = (*draft.everyone.fillings, *dict.fromkeys(job.records), *draft.fillings)
     return instance

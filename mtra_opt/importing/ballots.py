@@ -60,8 +60,8 @@ def mentioned(ballots: Iterable[Ballot]) -> list[str]:
     )
 
 
-def weak_order(scores: Iterable[tuple[str, Score | None]], higher_is_better: bool) -> WeakOrder:
-    groups: dict[Score, list[str]] = {}
+def weak_order(scores: Iterable[tuple[str, Score | float | None]], higher_is_better: bool) -> WeakOrder:
+    groups: dict[Score | float, list[str]] = {}
     for item, score in scores:
         if score is not None:
             groups.setdefault(score, []).append(item)
@@ -70,3 +70,10 @@ def weak_order(scores: Iterable[tuple[str, Score | None]], higher_is_better: boo
 
 def voter_name(position: int) -> str:
     return f"voter {position + 1}"
+
+
+def in_short(order: WeakOrder, most: int = 5) -> str:
+    def first(parts: list[str]) -> list[str]:
+        return [*parts[:most], "…"] if parts[most:] else parts
+
+    return " > ".join(first([" = ".join(first([item[:40] for item in tied])) for tied in order]))

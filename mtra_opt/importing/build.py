@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from mtra_opt.base.documents import PathLike
 from mtra_opt.base.text import listed
+from mtra_opt.importing.account import Account
 from mtra_opt.importing.assembly import assembled
 from mtra_opt.importing.job import Job, Role
 from mtra_opt.importing.recipe import Recipe, read_recipe
@@ -16,8 +17,12 @@ Rows = int | str | Sequence[int] | Mapping[str, int | str | Sequence[int]]
 
 
 class ImportedInstance(Instance):
-    """An instance that knows how it was read. `roles` has the role of every column and distinct cell."""
+    """An instance that knows how it was read.
 
+    `roles` has the role of every column and distinct cell, and `account` what became of every row.
+    """
+
+    account: Account
     roles: Sequence[Role] = ()
     _recipe = Recipe()
 
@@ -51,7 +56,7 @@ def import_instance(
     nothing: bool = False,
     encoding: str | None = None,
     sheet: str | None = None,
-    id_column: str | None = None,
+    id_column: str | Sequence[str] | None = None,
     ignore_columns: Sequence[str] = (),
     header_rows: Rows | None = None,
     skip_rows: Rows | None = None,
@@ -78,11 +83,14 @@ def import_instance(
     all_or_nothing: bool = False,
     place_most: bool = False,
     recipe: PathLike | None = None,
+    keep_rows: Rows | None = None,
+    sessions: str | None = None,
+    repeated_headers: str | None = None,
 ) -> ImportedInstance:
     """Build an instance from `types`, which maps each type to its file, or from a table of ranked `bundles`.
 
     With `bundles`, `types` may list the names of the types. The other arguments are the flags of `mtra import`, and
-    overrule those in the file `recipe`. Doubts are `InputWarning`s. `ImportRefused` lists all the problems.
+    overrule those in the file `recipe`. Where a file can be read in several ways, `ImportRefused` asks which.
     """
     arguments = locals() | {"seed": str(seed)}
     return run_or_refuse((Recipe() if recipe is None else read_recipe(recipe)).updated(arguments), _imported)
@@ -90,5 +98,5 @@ def import_instance(
 
 def _imported(job: Job) -> ImportedInstance:
     instance = ImportedInstance.of(assembled(job))
-    instance.roles, instance._recipe = job.roles(), job.recipe
+    instance.roles, instance.account, instance._recipe = job.roles(), job.account, job.recipe
     return instance

@@ -11,7 +11,7 @@ from mtra_opt.files.decoding import naming
 from mtra_opt.importing.ballots import Ballots
 from mtra_opt.importing.completion import check_size, completed
 from mtra_opt.importing.draft import Draft, check_type_names, count_mentions, unlisted_meaning, with_bars, written
-from mtra_opt.importing.forms.questions import Topic
+from mtra_opt.importing.forms.topics import Topic
 from mtra_opt.importing.items.caps import Caps
 from mtra_opt.importing.items.forbidding import Forbidden, read_forbidden
 from mtra_opt.importing.items.spelling import respelt

@@ -1,18 +1,19 @@
 """Lexicographic preferences, from a file for each type."""
 
 from collections.abc import Mapping
+from itertools import permutations
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted
 from mtra_opt.importing.ballots import Ballots, WeakOrder
 from mtra_opt.importing.completion import completed
 from mtra_opt.importing.draft import Draft, check_type_names, count_mentions, unlisted_meaning, with_bars, written
-from mtra_opt.importing.forms.questions import Topic
+from mtra_opt.importing.forms.topics import Topic
 from mtra_opt.importing.importance import importance_ballots, shared_importance
 from mtra_opt.importing.items.caps import Caps
 from mtra_opt.importing.items.forbidding import read_forbidden
 from mtra_opt.importing.items.spelling import respelt
-from mtra_opt.importing.items.stocks import offered, read_stock
+from mtra_opt.importing.items.stocks import periods_of, read_stock
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.joining import joined
 from mtra_opt.importing.outside import NOTHING, add_nothing, needs_ample_nothing
@@ -21,6 +22,10 @@ from mtra_opt.model.problem import Filling
 
 
 def from_types(job: Job, sources: Mapping[str, str], caps: Caps) -> Draft:
+    recipe = job.recipe
+    if not (recipe.type_column or recipe.sessions or "type" in recipe.columns.values()):
+        # The types are known already, and a slip in one's name is better told than asked about.
+        check_type_names(job, list(sources), ())
     read, origin = _read_types(job, sources)
     names, importance = list(read), job.recipe.importance
     check_type_names(job, names, sources)
@@ -30,7 +35,7 @@ def from_types(job: Job, sources: Mapping[str, str], caps: Caps) -> Draft:
     for name, ballots in zip(names, everyone.files, strict=False):
         counts = count_mentions(ballots.answers.items, ballots)
         stocks[name] = read_stock(job, [name, origin[name]], counts, ballots, caps)
-        files[name] = respelt(job, ballots, stocks[name].spelling)
+        files[name] = stocks[name].in_sessions(respelt(job, ballots, stocks[name].spelling))
         job.assign_cells(ballots.file, () if ballots.answers.complete else counts, "item")
     forbidden = read_forbidden(job, {name: stock.supplies for name, stock in stocks.items()}, everyone.people)
     files = {name: with_bars(ballots, forbidden.vetoes.get(name, {})) for name, ballots in files.items()}
@@ -48,7 +53,10 @@ def _read_types(job: Job, sources: Mapping[str, str]) -> tuple[dict[str, Ballots
     read, origin = {}, {}
     for name, path in sources.items():
         topic = Topic(name, [other for other in sources if other != name and sources[other] == path])
-        for part, ballots in read_ballots(job, path, topic, offered(job, name)).items():
+        found = read_ballots(job, path, topic)
+        if job.recipe.sessions == "periods" and list(found) == [name]:
+            found = dict.fromkeys(periods_of(job, name), found[name])
+        for part, ballots in found.items():
             if part in read:
                 raise InputError(f"two types have the name {quoted(part)}", file=path)
             read[part], origin[part] = ballots, name
@@ -77,8 +85,14 @@ def _shared(job: Job, draft: Draft) -> list[list[str]]:
     names = list(draft.importance)
     if names[1:]:
         if job.recipe.importance is None:
-            cause = f"say which type matters most: --importance {','.join(names)} for everyone, or --importance FILE"
-            raise job.refusal(cause, importance=tuple(names))
+            orders = permutations(names) if len(names) <= 3 else [(t, *(u for u in names if u != t)) for t in names]
+            options = (
+                job.option(f"For everyone, {' matters more than '.join(order)}", importance=order) for order in orders
+            )
+            typed = job.typed(
+                "the types, most important first, or a file with each person's order", "importance", "NAME,…|FILE"
+            )
+            raise job.ask("the form does not say which type matters most. Does one?", options, typed=typed)
         draft.fillings.append(Filling(f"Everyone was given the importance order {' > '.join(names)}."))
     return [names] * len(draft.everyone.people)
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_IMPORTED_ENTRIES
 from mtra_opt.base.randomness import HashStream
 from mtra_opt.base.text import counted, listed, quoted
-from mtra_opt.importing.ballots import Ballot, Ballots, WeakOrder
+from mtra_opt.importing.ballots import Ballot, Ballots, WeakOrder, in_short
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.recipe import BREAKING
 from mtra_opt.model.problem import Filling
@@ -53,6 +54,7 @@ def completed(
         if excluded:
             order = list(filter(None, ([item for item in group if item not in excluded] for group in order)))
         ranked = sum(map(len, order))
+        job.account.answers += ranked + len(ballot.vetoes)
         if breaking and ranked > len(order):
             tied.append(person)
             groups = (sorted(group, key=position.__getitem__) for group in order)
@@ -64,12 +66,14 @@ def completed(
         if not (order or implied or person in absent):
             refusing.append(quoted(person))
         orders.append(order)
+    if barred := sum(len(b.barred.intersection(chain(*b.order))) for b in own.values() if b.barred):
+        job.account.left_out[f"{counted(barred, 'choice')} in {topic} that the person may not have"] = "--forbid"
     if short and not recipe.unranked:
         raise _unranked(job, ballots, items, short)
     if silent := [quoted(person) for person, b in own.items() if not (b.order or b.vetoes or person in absent)]:
-        job.doubt(f"{listed(silent)} ranked no choice in {topic}; see --absent and --skip-rows", ballots.file)
+        job.warn(f"{listed(silent)} ranked no choice in {topic}; see --absent and --skip-rows", ballots.file)
     if refusing:
-        job.doubt(f"no choice in {topic} is acceptable to {listed(refusing)}", ballots.file)
+        job.warn(f"no choice in {topic} is acceptable to {listed(refusing)}", ballots.file)
     notes = {
         f"Ties in {topic} were broken {_how(breaking, recipe.seed)}.": tied,
         f"Unranked choices in {topic} were put last, {_how(last_rule, recipe.seed)}.": short if writes_rest else [],
@@ -96,9 +100,16 @@ def _left_out(ballot: Ballot, items: Collection[str]) -> list[str]:
 def _unranked(job: Job, ballots: Ballots, items: Sequence[str], short: Sequence[str]) -> InputError:
     ballot = ballots.of[short[0]]
     names = listed([quoted(item.replace("\t", "+")) for item in _left_out(ballot, items)], 3)
-    cause = (
-        f"{quoted(short[0])} leaves {names} unranked ({counted(len(short), 'incomplete ballot')}); tie such items last "
-        "with --unranked last, rule them out with --unranked unacceptable, or put them last in a strict order with "
-        "--unranked listed or --unranked random"
+    cause = f"{quoted(short[0])} leaves {names} unranked ({counted(len(short), 'incomplete ballot')})"
+    rest = _left_out(ballot, items)
+    effects = {
+        "last": ("They come last, all equally good", [*ballot.order, rest]),
+        "unacceptable": ("They are never given", ballot.order),
+        "random": ("They come last, in a random order", [*ballot.order, ["the rest, shuffled"]]),
+        "listed": ("They come last, in the order in which they are listed", [*ballot.order, *([x] for x in rest)]),
+    }
+    options = (
+        job.option(f"{text}. {short[0]}: {in_short(order).replace(chr(9), '+') or 'none'}", unranked=rule)
+        for rule, (text, order) in effects.items()
     )
-    return job.refusal(cause, ballot.place, ballots.file, unranked="unacceptable" if job.recipe.place_most else "last")
+    return job.ask(f"{cause}. What do unranked items mean?", options, ballot.place, ballots.file)

@@ -11,8 +11,8 @@ from mtra_opt.files.grids import key_of
 from mtra_opt.importing.ballots import Answers, Ballot, Ballots
 from mtra_opt.importing.forms.layouts import table_answers
 from mtra_opt.importing.forms.people import respondents
-from mtra_opt.importing.forms.questions import Topic
 from mtra_opt.importing.forms.submissions import one_row_each
+from mtra_opt.importing.forms.topics import Topic
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.reading import add_particulars
 from mtra_opt.importing.recipe import names_file

@@ -1,8 +1,7 @@
 """Matching the people of several files, and of a class list."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import listed, quoted
@@ -12,9 +11,9 @@ from mtra_opt.importing.forms.people import respondents
 from mtra_opt.importing.forms.submissions import one_row_each
 from mtra_opt.importing.items.spelling import likely_meant, meant
 from mtra_opt.importing.job import Job
+from mtra_opt.importing.questions import Option
 from mtra_opt.importing.reading import add_particulars
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column
 from mtra_opt.model.problem import Filling
 
 
@@ -43,27 +42,31 @@ def joined(job: Job, files: Sequence[Ballots]) -> Joined:
     dropped = {name for names in gaps.values() for name in names}
     if len(dropped) == len(everyone):
         raise InputError("nobody is in every file; check that the files name people in the same way")
-    left_out = Filling("People who are not in every file were left out.", tuple(filter(dropped.__contains__, everyone)))
-    return Joined([name for name in everyone if name not in dropped], files, [left_out] * bool(dropped))
+    fillings = []
+    if left_out := tuple(filter(dropped.__contains__, everyone)):
+        fillings.append(Filling("People who are not in every file were left out.", left_out))
+        job.account.left_out[f"{listed(list(map(quoted, left_out)), 12)}, not in every file"] = "--only-common"
+    return Joined([name for name in everyone if name not in dropped], files, fillings)
 
 
 def _named_by_position(job: Job, files: Sequence[Ballots]) -> list[Ballots]:
     if len({ballots.file for ballots in files}) < 2 or not (unnamed := [b for b in files if not b.named]):
         return list(files)
+    first = next((ballots for ballots in files if ballots.named), unnamed[0])
     if not job.recipe.by_position:
-        cause = "this file does not name its people; if all files list the same people in the same order, give"
-        raise job.refusal(f"{cause} --by-position", file=unnamed[0].file, by_position=True)
+        same = job.option(f"Yes: the first row of each is {quoted(next(iter(first.of)))}", by_position=True)
+        cause = "this file does not name its people. Do all files list the same people in the same order?"
+        raise job.ask(cause, [same], file=unnamed[0].file)
     if len({len(ballots.of) for ballots in files}) > 1:
         counts = listed([f"{len(ballots.of):,} in {ballots.file}" for ballots in files], 24)
         raise InputError(f"--by-position needs the same number of people in each file, but there are {counts}")
-    first = next((ballots for ballots in files if ballots.named), unnamed[0])
     return [b if b.named else replace(b, of=dict(zip(first.of, b.of.values(), strict=True))) for b in files]
 
 
 def _missing(job: Job, files: Sequence[Ballots], gaps: dict[int, list[str]], answered: int) -> InputError:
     def source(k: int) -> str:
         periods = len({ballots.file for ballots in files}) < len({tuple(ballots.of) for ballots in files})
-        return files[k].file + " (for one of its types)" * periods
+        return files[k].file + (" (for one of its types)" if periods else "")
 
     cause = "people are missing: " + "; ".join(
         dict.fromkeys(
@@ -73,34 +76,31 @@ def _missing(job: Job, files: Sequence[Ballots], gaps: dict[int, list[str]], ans
     last = files[-1] if answered < len(files) else files[0]
     strangers = list(dict.fromkeys(name for ballots in files for name in ballots.of if name not in last.of))
     unmatched = [name for name in last.of if not all(name in ballots.of for ballots in files)]
-    if answered < len(files) and strangers and (remedy := _better_names(job, files[0], last)):
-        cause += f". More people match under {listed(list(map(quoted, remedy['columns'])))}, so name them by that"
-        return job.refusal(f"{cause}, as with --id-column", **remedy)
+    options = list(_other_names(job, files[0], last)) if answered < len(files) and strangers else []
     if slips := likely_meant(strangers, unmatched):
-        cause += f". If {meant(slips)} is meant, say so with --rename OLD=NEW; otherwise use --only-common or --absent"
-        return job.refusal(cause, rename=slips)
-    cause += ". To keep only those in every file, give --only-common. To keep those who did not answer, give --absent "
-    cause += "indifferent (any item will do), last (the same, after everyone else) or nothing"
-    if answered < len(files) or job.recipe.type_column:
-        keeping = {"absent": job.recipe.absent or "indifferent"} if gaps.keys() - {answered} else {}
-        return job.refusal(cause, only_common=answered in gaps, **keeping)
-    return job.refusal(cause, only_common=True)
+        options.append(job.option(f"These are slips: {meant(slips)}", rename=slips))
+    if gaps.keys() - {answered}:
+        effects = {
+            "indifferent": "any item will do",
+            "last": "any item will do, after everyone else",
+            "nothing": "they get nothing",
+        }
+        options += [job.option(f"Keep those who did not answer: {text}", absent=rule) for rule, text in effects.items()]
+    lost = list(dict.fromkeys(name for names in gaps.values() for name in names))
+    options.append(job.option(f"Leave out {listed(list(map(quoted, lost)))}", only_common=True))
+    return job.ask(f"{cause}. What is to happen to them?", options)
 
 
-def _better_names(job: Job, answers: Ballots, class_list: Ballots) -> dict[str, Any]:
-    """What to add to the recipe if more people are on the class list by their address or number than by their name."""
+def _other_names(job: Job, answers: Ballots, class_list: Ballots) -> Iterator[Option]:
+    """The columns by which more people are on the class list than by their name."""
     if not answers.named or job.stated(table := job.table(answers.file), "person"):
-        return {}
+        return
     on_list = {cell.casefold() for column in job.table(class_list.file, False).columns for cell in column.given}
-
-    def matches(column: Column) -> int:
-        return len(on_list.intersection(map(str.casefold, column.given)))
-
-    patterns = (*words.PERSON, words.LIKE_PERSON)
-    naming = [c for c in table.columns if any(p.fullmatch(c.key) for p in patterns) and c.key != "id"]
-    best = max(naming, key=matches, default=None)
-    better = best and matches(best) > len(answers.of.keys() & class_list.of.keys())
-    return job.as_role(table, [best], "person") if best and better else {}
+    for column in table.columns:
+        matches = len(on_list.intersection(map(str.casefold, column.given)))
+        if matches > len(answers.of.keys() & class_list.of.keys()) and 2 * len(column.given) > len(column.cells):
+            text = f"Name people by {quoted(column.name)}: {matches:,} of them are then on the list"
+            yield job.role_option(text, table, {"person": [column]})
 
 
 def _class_list(job: Job, path: str, known: set[str]) -> Ballots:

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from mtra_opt.base.budget import announce
 from mtra_opt.base.errors import NoAssignment, Undecided
@@ -42,15 +41,15 @@ def add_nothing(job: Job, name: str, stock: Stock, people: int, ample: bool) -> 
         stock.supplies[NOTHING] = short
         note = f"The item {NOTHING!r} was added to {name}, with supply {short:,}, and ranked last by everyone."
         return [Filling(note)]
-    cause = (
-        f"too little supply of {quoted(name)}: {people - short:,} for {people:,} people, {short:,} short. Raise it "
-        f"with --supply {name}=N or a table, or let some go without: --nothing adds an item {NOTHING!r} that all rank "
-        "last"
+    cause = f"too little supply of {quoted(name)}: {people - short:,} for {people:,} people, {short:,} short"
+    options = [job.option(f"Let people go without: at least {short:,} get {NOTHING!r}", nothing=True)]
+    if stock.from_table:
+        raise job.ask(f"{cause}. Raise it in {stock.stated}, or may some go without?", options)
+    key = None if isinstance(job.recipe.supply, str) else name
+    typed = job.typed("the number of places in each item, or a table of items", "supply", "N|FILE", key)
+    raise job.ask(
+        f"{cause}. How many places does each of the {len(stock.supplies):,} items have?", options, typed=typed
     )
-    if stock.stated:
-        raise job.refusal(cause, nothing=True)
-    even = -(-people // len(stock.supplies))
-    raise job.refusal(f"{cause}. The command below only guesses a supply", supply={name: str(even)})
 
 
 def all_or_nothing(types: Mapping[str, Mapping[str, int]]) -> list[dict[str, str]]:
@@ -63,11 +62,9 @@ def all_or_nothing(types: Mapping[str, Mapping[str, int]]) -> list[dict[str, str
 def check_minimums(job: Job, stocks: Mapping[str, Stock], people: int) -> None:
     for name, stock in stocks.items():
         if (needed := sum(quota.get("min", 0) for quota in stock.quotas if "name" not in quota)) > people:
-            cause = (
-                f"the minimums of {quoted(name)} need {needed:,} people and there are {people:,}; a minimum means "
-                "that the item always runs. Lower them, or drop them all with --ignore-column"
-            )
-            raise job.refusal(cause, file=stock.stated or "", **stock.without_minimums)
+            cause = f"the minimums of {quoted(name)} need {needed:,} people and there are {people:,}"
+            cause += "; a minimum means that the item always runs. Lower them in the table, or what is to happen?"
+            raise job.ask(cause, stock.without_minimums, file=stock.stated or "")
 
 
 def check_placeable(job: Job, instance: Instance, stocks: Mapping[str, Stock]) -> None:
@@ -79,14 +76,15 @@ def check_placeable(job: Job, instance: Instance, stocks: Mapping[str, Stock]) -
     try:
         check_feasible(instance)
     except Undecided as reason:
-        job.doubt(f"it is unknown whether everyone can be placed: {reason}")
+        job.warn(f"it is unknown whether everyone can be placed: {reason}")
     except NoAssignment as clash:
-        remedy: dict[str, Any] = {"nothing": True}
-        advice = "Let some go without, with --nothing"
-        if _wants_nothing(job) or "minimum" in clash.cause:
-            remedy = next((stock.without_minimums for stock in stocks.values() if stock.without_minimums), {})
-            advice = "Loosen those limits" + ", or drop the items' minimums with --ignore-column" * bool(remedy)
-        raise job.refusal(f"{clash.cause.rstrip('.')}. {advice}", **remedy) from None
+        options = [option for stock in stocks.values() for option in stock.without_minimums]
+        if not _wants_nothing(job):
+            going = job.option(f"Let people go without: some get {NOTHING!r}", nothing=True)
+            options.insert(len(options) if "minimum" in clash.cause else 0, going)
+        raise job.ask(
+            f"{clash.cause.rstrip('.')}. Loosen those limits{', or what is to happen?' if options else ''}", options
+        ) from None
 
 
 def least_nothing(job: Job, instance: Instance, names: Sequence[str]) -> tuple[dict[str, int], list[Filling]]:
@@ -119,8 +117,8 @@ def least_nothing(job: Job, instance: Instance, names: Sequence[str]) -> tuple[d
         "this can cause envy, and rewards short lists: someone who accepts more items may be moved down her list to "
         "make room for someone who accepts fewer"
     )
-    job.doubt(cause, place="--place-most")
+    job.warn(cause, place="--place-most")
     if job.recipe.unranked not in (None, "unacceptable"):
         cause = "an unranked item counts as a place; to keep people within their lists, give --unranked unacceptable"
-        job.doubt(cause, place="--place-most")
+        job.warn(cause, place="--place-most")
     return {name: stock[name][NOTHING] for name in names}, fillings

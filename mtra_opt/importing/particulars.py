@@ -1,14 +1,12 @@
 """What the files say about people besides their preferences: priority tiers, and columns to carry along."""
 
-import re
 from collections import Counter
 from collections.abc import Collection
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import listed, quoted
-from mtra_opt.files.decoding import Remediable
 from mtra_opt.importing.ballots import Score
-from mtra_opt.importing.forms.scales import parse_scale
+from mtra_opt.importing.forms.scales import orders_of, parse_scale
 from mtra_opt.importing.forms.scores import number
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.joining import Joined
@@ -17,7 +15,6 @@ from mtra_opt.importing.tables.columns import tally
 
 _DIRECTIONS = {"lowest-first": 1, "highest-first": -1}
 _THE_REST = "*"
-_MERIT = re.compile("gpa|score|mark|point|credit|year|senior|percent", re.IGNORECASE)
 
 
 def details(job: Job, everyone: Joined) -> dict[str, dict[str, str]]:
@@ -31,9 +28,10 @@ def details(job: Job, everyone: Joined) -> dict[str, dict[str, str]]:
         for person, cells in found.items():
             for title, cell in ballots.of[person].carried.items() if person in ballots.of else ():
                 cells[title] = cells[title] or cell
-                differing += [f"{quoted(title)} of {quoted(person)}"] * (bool(cell) and cell != cells[title])
+                if cell and cell != cells[title]:
+                    differing.append(f"{quoted(title)} of {quoted(person)}")
     if differing:
-        job.doubt(f"the files differ in {listed(differing)}; the first is carried along")
+        job.warn(f"the files differ in {listed(differing)}; the first is carried along")
     return found
 
 
@@ -52,7 +50,7 @@ def tiers(job: Job, everyone: Joined, last: Collection[str]) -> list[list[str]]:
     by_level: dict[tuple[int, Score], list[str]] = {}
     for person, cell in cells.items():
         by_level.setdefault(levels[cell], []).append(person)
-    found = [by_level[level] for level in sorted(by_level)] + [list(last)] * bool(last)
+    found = [by_level[level] for level in sorted(by_level)] + ([list(last)] if last else [])
     return found if found[1:] else []
 
 
@@ -61,12 +59,7 @@ def _levels(job: Job, counts: Counter[str], file: str) -> dict[str, tuple[int, S
     order = job.recipe.priority_order
     numbers = {cell: found for cell in counts if (found := number(cell, "--priority")) is not None}
     if not order:
-        others = words.likely_order(cell for cell in counts if cell and cell not in numbers)
-        direction = "highest-first" if _MERIT.search(job.recipe.priority or "") else "lowest-first"
-        steps = [direction] * bool(numbers) + others + [_THE_REST] * ("" in counts)
-        cause = f"the priorities are {tally(counts, 12)}; say who comes first with --priority-order: words as in "
-        cause += "'high>low', or lowest-first or highest-first for numbers (the command below only guesses it)"
-        raise Remediable(cause, file=file, priority_order=">".join(steps))
+        raise _order_question(job, counts, "", file)
     scale, levels = parse_scale(order, "--priority-order"), dict[str, tuple[int, Score]]()
     by_number = next((word for word in _DIRECTIONS if word in scale), None)
     for cell in counts:
@@ -77,9 +70,24 @@ def _levels(job: Job, counts: Counter[str], file: str) -> dict[str, tuple[int, S
         elif _THE_REST in scale:
             levels[cell] = (scale[_THE_REST], 0)
     if missing := Counter({cell: count for cell, count in counts.items() if cell not in levels}):
-        cause = f"--priority-order has no place for {tally(missing)}; add each, or {_THE_REST} for all the others"
-        raise Remediable(cause, file=file, priority_order=f"{order}>{_THE_REST}")
+        raise _order_question(job, missing, order, file)
     job.assign_cells(
         file, (cell or "(empty)" for cell in sorted(levels, key=levels.__getitem__)), "priority, highest first"
     )
     return levels
+
+
+def _order_question(job: Job, missing: Counter[str], start: str, file: str) -> InputError:
+    worded = [cell for cell in missing if cell and not words.is_number(cell)]
+    orders = orders_of(worded, start) if worded else []
+    if any(map(words.is_number, missing)):
+        orders += [order for direction in _DIRECTIONS for order in orders_of([direction], start)]
+    orders += orders_of([_THE_REST], start) if start else []
+    options = (
+        job.option(f"First to last: {order.replace(_THE_REST, 'all others')}", priority_order=order) for order in orders
+    )
+    cause = (
+        f"--priority-order has no place for {tally(missing)}" if start else f"the priorities are {tally(missing, 12)}"
+    )
+    typed = job.typed("their order, as in high>low, with * for all others", "priority_order", "FIRST>NEXT>*")
+    return job.ask(f"{cause}. Who comes {'next' if start else 'first'}?", options, file=file, typed=typed)

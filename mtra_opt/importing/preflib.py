@@ -13,7 +13,8 @@ from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_AGENTS, MAX_IMPORTED_ENTRIES, MAX_ITEMS, MAX_TABLE_BYTES
 from mtra_opt.base.text import quoted
 from mtra_opt.files import values
-from mtra_opt.files.decoding import decode, read_bytes
+from mtra_opt.files.decoding import Ambiguous, decode, read_bytes
+from mtra_opt.importing.account import USED
 from mtra_opt.importing.ballots import Answers, Ballot, Ballots, voter_name, weak_order
 from mtra_opt.importing.forms.scales import scale_levels
 from mtra_opt.importing.forms.scores import doubt_vetoes
@@ -95,11 +96,11 @@ def _read_old(alternatives: int, lines: Lines, profile: _Profile) -> None:
         profile.add_vote(number, line.replace(",", ":", 1) if "," in line else f"{line}:")
 
 
-def _profile(path: str, encoding: str | None) -> _Profile:
-    lines, profile = (
-        _lines(decode(read_bytes(path, MAX_TABLE_BYTES), encoding, "name its encoding with --encoding")),
-        _Profile(),
-    )
+def _profile(job: Job, path: str) -> _Profile:
+    try:
+        lines, profile = _lines(decode(read_bytes(path, MAX_TABLE_BYTES), job.recipe.encoding)), _Profile()
+    except Ambiguous as doubt:
+        raise job.about_encoding(doubt) from None
     first = list(islice(lines, 1))
     if first and re.fullmatch("[0-9]{1,9}", first[0][1]):
         _read_old(int(first[0][1]), lines, profile)
@@ -143,9 +144,11 @@ def _category_levels(job: Job, path: str, categories: list[str]) -> tuple[dict[i
     never = {k for k, name in enumerate(categories) if job.is_never(name)}
     ranking = {k: name for k, name in enumerate(categories) if k not in never and not job.is_blank(name)}
     scale = scale_levels(job, path, Counter(ranking.values()))
-    sounds = [level for name in ranking.values() if (level := words.valence(name)) is not None]
-    if scale is None and sounds and sounds[0] < sounds[-1]:
-        job.doubt("the first category was read as the best; if it is not, give their order with --scale", path)
+    if scale is None and any(
+        words.is_veto(name) or words.REFUSING.search(name.casefold()) or name.casefold() == "no"
+        for name in categories[:1]
+    ):
+        job.warn("the first category was read as the best; if it is not, give their order with --scale", path)
     job.assign_cells(path, ranking.values(), "best first")
     job.assign_cells(path, (categories[k] for k in sorted(never)), "unacceptable")
     doubt_vetoes(job, path, set(ranking.values()))
@@ -153,7 +156,7 @@ def _category_levels(job: Job, path: str, categories: list[str]) -> tuple[dict[i
 
 
 def preflib_ballots(job: Job, path: str) -> Ballots:
-    profile = _profile(path, job.recipe.encoding)
+    profile = _profile(job, path)
     uses = Counter(map(job.renamed, profile.names.values()))
     names = {k: new if uses[new := job.renamed(name)] == 1 else f"{new} ({k})" for k, name in profile.names.items()}
     job.assign_cells(path, names.values(), "item")
@@ -168,5 +171,6 @@ def preflib_ballots(job: Job, path: str) -> Ballots:
         )
         meanings[order] = weak_order(ranked, False), frozenset(names[x] for k in never for x in groups[k])
     rows = [Ballot(*meanings[order], f"line {number}") for number, count, order in profile.votes for _ in range(count)]
+    job.account.mark(path, (number for number, _, _ in profile.votes), USED)
     voters = {voter_name(position): ballot for position, ballot in enumerate(rows)}
     return Ballots(path, voters, Answers(rows, list(names.values()), complete=True), named=False)

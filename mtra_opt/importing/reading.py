@@ -1,6 +1,5 @@
 """The ballots of a file, for one type or for each of its periods."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,29 +7,33 @@ from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_TYPES
 from mtra_opt.base.text import counted
 from mtra_opt.files import values
-from mtra_opt.files.decoding import Remediable, naming
+from mtra_opt.files.decoding import naming
 from mtra_opt.importing import preflib
 from mtra_opt.importing.ballots import Answers, Ballots, mentioned
+from mtra_opt.importing.forms.header import check_header
 from mtra_opt.importing.forms.layouts import table_answers
 from mtra_opt.importing.forms.long_rows import long_answers, long_columns
 from mtra_opt.importing.forms.people import Respondents, respondents
-from mtra_opt.importing.forms.questions import Topic
 from mtra_opt.importing.forms.submissions import one_row_each, rows_by
+from mtra_opt.importing.forms.topics import Topic
+from mtra_opt.importing.items.stocks import offered
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.tables.columns import headers
 
 
-def read_ballots(job: Job, path: str, topic: Topic, offered: Collection[str] = ()) -> dict[str, Ballots]:
-    """By type. `offered` has the items of the table of supplies, if there is one."""
+def read_ballots(job: Job, path: str, topic: Topic) -> dict[str, Ballots]:
+    """By type."""
     with naming(path):
         if Path(path).suffix.lower() in preflib.SUFFIXES:
             return {topic.name: preflib.preflib_ballots(job, path)}
-        people = respondents(job, job.table(path), topic.name)
+        table, items = job.table(path), () if job.recipe.bundles else offered(job, topic.name)
+        check_header(job, table, items)
+        people = respondents(job, table, topic.name)
         if long := long_columns(job, people, topic):
             people, answers = long_answers(job, people, _periods(job, people, topic), *long, topic)
         else:
             people = one_row_each(job, people, _periods(job, people, topic))
-            answers = table_answers(job, people, topic, offered)
+            answers = table_answers(job, people, topic, items)
         add_particulars(job, people, answers)
         periods, found = _periods(job, people, topic), {}
         groups = rows_by(periods)
@@ -50,9 +53,11 @@ def _periods(job: Job, people: Respondents, topic: Topic) -> list[str]:
     job.assign(table, columns, "type")
     periods = [" ".join(" ".join(cells).split()) for cells in zip(*(column.cells for column in columns), strict=True)]
     if empty := [i for i, period in enumerate(periods) if not period]:
-        cause = f"the type is missing in {counted(len(empty), 'row')}; leave them out with --skip-rows"
-        remedy = job.rows_remedy("skip_rows", table.file, [table.rows[i] for i in empty])
-        raise Remediable(cause, table.place(empty[0], columns[0]), **remedy)
+        skipping = job.rows_answer("skip_rows", table.file, [table.rows[i] for i in empty])
+        cause = f"the type is missing in {counted(len(empty), 'row')}. Are they to be left out?"
+        raise job.ask(
+            cause, [job.option(f"Leave {table.row_list(empty)} out", **skipping)], table.place(empty[0], columns[0])
+        )
     spelling = {period.casefold(): period for period in reversed(periods)}
     if len(spelling) > MAX_TYPES:
         raise InputError(f"{headers(columns)} has {len(spelling):,} values, but the limit is {MAX_TYPES} types")

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -28,14 +28,20 @@ ROLES = (
     "minimum",
     "group",
     "cap",
+    "offered",
+    "session",
     "unread",
 )
+# As the column of names, it says that there is none.
+NO_COLUMN = "#0"
 _OPTIONS = {
     "ties": ("keep", *BREAKING),
     "unranked": ("last", "unacceptable", *BREAKING),
     "values": ("ranks", "ratings"),
     "repeats": ("first",),
     "resubmitted": ("latest", "earliest", "last-row", "first-row"),
+    "sessions": ("add", "apart", "periods"),
+    "repeated_headers": ("apart",),
     "absent": ("indifferent", "last", "nothing"),
 }
 _FLAGS = {
@@ -45,7 +51,8 @@ _FLAGS = {
     "items": "--item",
     "caps": "--cap",
 }
-_MAY_BE_FILES = ("types", "bundles", "supply", "importance", "class_list", "caps", "forbid")
+FORM_FILES = ("types", "bundles", "importance")
+SIDE_FILES = ("supply", "class_list", "caps", "forbid")
 _TABLE_NAME = re.compile(r".*\.(csv|tsv|txt|xls[xm](#.+)?|[st]o[ci]|cat)", re.IGNORECASE | re.DOTALL)
 
 
@@ -53,7 +60,7 @@ _TABLE_NAME = re.compile(r".*\.(csv|tsv|txt|xls[xm](#.+)?|[st]o[ci]|cat)", re.IG
 class Recipe:
     """The arguments of `import_instance`, with text for every path and number.
 
-    In `header_rows` and `skip_rows` a key is a file, and the empty key is every file of preferences.
+    In `header_rows`, `skip_rows` and `keep_rows` a key is a file, and the empty key is every file of preferences.
     """
 
     types: Mapping[str, str] | tuple[str, ...] = ()
@@ -66,8 +73,9 @@ class Recipe:
     sheet: str | None = None
     header_rows: Mapping[str, str] = field(default_factory=dict)
     skip_rows: Mapping[str, str] = field(default_factory=dict)
+    keep_rows: Mapping[str, str] = field(default_factory=dict)
     transpose: bool = False
-    id_column: str | None = None
+    id_column: tuple[str, ...] | str | None = None
     type_column: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     ignore_columns: tuple[str, ...] = ()
@@ -88,6 +96,8 @@ class Recipe:
     ties: str | None = None
     unranked: str | None = None
     seed: str = "0"
+    sessions: str | None = None
+    repeated_headers: str | None = None
     group: tuple[str, ...] = ()
     caps: Mapping[str, str] | str | None = None
     forbid: tuple[str, ...] = ()
@@ -119,7 +129,7 @@ class Recipe:
         """New values for these choices, with lists and mappings added to the present ones."""
         for name, value in more.items():
             present = getattr(self, name)
-            if isinstance(present, tuple):
+            if isinstance(present, tuple) and name != "importance":
                 more[name] = tuple(dict.fromkeys([*present, *value]))
             elif isinstance(present, Mapping):
                 more[name] = {**present, **value}
@@ -133,8 +143,24 @@ class Recipe:
         added = self.plus(**{name: given[name] for name in _ADDED_TO if name in given})
         return replace(self, **(given | added))
 
+    def flags(self) -> list[tuple[str, ...]]:
+        """Each with its value."""
+        return [flag for name, value in self.given().items() for flag in _flags(name, value)]
+
     def command(self) -> list[str]:
-        return ["mtra", "import", *(word for name, value in self.given().items() for word in _flags(name, value))]
+        return ["mtra", "import", *(word for flag in self.flags() for word in flag)]
+
+    def uses_of(self, path: str, among: Iterable[str]) -> list[tuple[str, Any]]:
+        """The choices that name this file, each with the key or position at which it does, if it has several."""
+        return [(name, key) for name in among for key, value in _entries(getattr(self, name)) if value == path]
+
+    def with_file(self, uses: Collection[tuple[str, Any]], path: str) -> "Recipe":
+        changes: dict[str, Any] = {}
+        for name in {name for name, _ in uses}:
+            present = getattr(self, name)
+            new = {key: path if (name, key) in uses else value for key, value in _entries(present)}
+            changes[name] = new if isinstance(present, Mapping) else new.get(None) or tuple(new.values())
+        return replace(self, **changes)
 
     def reads_only(self, path: str) -> bool:
         """Whether a flag need not say which file it is about."""
@@ -143,13 +169,24 @@ class Recipe:
     def save(self, path: PathLike) -> None:
         """Files are named from the recipe's folder."""
         choices, folder = self.given(), Path(os.path.realpath(path)).parent
-        if choices.pop("skip_rows", None):
-            warn("--skip-rows is not saved, as other people will stand in those rows next time", str(path))
+        for name in ("skip_rows", "keep_rows"):
+            if choices.pop(name, None):
+                warn(f"{flag_of(name)} is not saved, as other people will stand in those rows next time", str(path))
         write_json(path, {"format_version": 2, **_with_files(choices, lambda name: _seen_from(folder, name))})
 
 
 _DEFAULT = Recipe()
 _ADDED_TO = ("columns", "ignore_columns", "carry", "blank", "never", "items", "rename", "header_rows")
+
+
+def _entries(value: Any) -> Iterable[tuple[Any, Any]]:
+    return (
+        value.items()
+        if isinstance(value, Mapping)
+        else enumerate(value)
+        if isinstance(value, tuple)
+        else [(None, value)]
+    )
 
 
 def _seen_from(folder: Path, name: str) -> str:
@@ -188,7 +225,7 @@ def _with_files(choices: Json, change: Callable[[str], str], folder: str = "") -
             return change(value) if names_file(os.path.join(folder, value)) else value
         return {k: changed(v) for k, v in value.items()} if isinstance(value, Mapping) else tuple(map(changed, value))
 
-    return {name: changed(value) if name in _MAY_BE_FILES else value for name, value in choices.items()}
+    return {name: changed(value) if name in FORM_FILES + SIDE_FILES else value for name, value in choices.items()}
 
 
 def _as_text(choice: Field[Any], value: Any) -> Any:
@@ -218,9 +255,9 @@ def _as_text(choice: Field[Any], value: Any) -> Any:
     return text(value)
 
 
-def _flags(name: str, value: Any) -> Iterator[str]:
+def _flags(name: str, value: Any) -> Iterator[tuple[str, ...]]:
     if value is True:
-        yield flag_of(name)
+        yield (flag_of(name),)
         return
     if isinstance(value, Mapping):
         value = [f"{key}={part}" if key else part for key, part in value.items()]
@@ -229,4 +266,4 @@ def _flags(name: str, value: Any) -> Iterator[str]:
     elif name == "importance":
         value = [(">" if any("," in part for part in value) else ",").join(value)]
     for text in value:
-        yield from (flag_of(name), text)
+        yield flag_of(name), text

@@ -1,34 +1,32 @@
-"""One refusal for all the problems of an import.
+"""The refusal of an import that has an open question."""
 
-A step that meets a problem raises it with the choices that would settle it. The import is then tried again with
-those choices, until it goes through. So the problems behind the first are found too, and the command that ends the
-refusal is one that has just worked.
-"""
-
-import shlex
+from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from mtra_opt.base.errors import InputError
-from mtra_opt.files.decoding import Remediable, warn
-from mtra_opt.importing.job import Job, Shelf
+from mtra_opt.base.shell import command_lines, command_text
+from mtra_opt.files.decoding import warn
+from mtra_opt.importing.job import Job
+from mtra_opt.importing.questions import Doubt, Option, Question
 from mtra_opt.importing.recipe import Recipe
 
 T = TypeVar("T")
-_MOST_PROBLEMS = 60
 
 
 class ImportRefused(InputError):
-    """`problems` are all that were found. `command`, or `import_instance(**arguments)`, settles them.
+    """`questions` are open, and `problems` has their places and causes.
 
-    If `settled` is false, the last problem needs a change to a file or a flag first.
+    `command` and `arguments` hold the answers so far, and no guess. What the next question is depends on this answer.
     """
 
+    questions: Sequence[Question] = ()
     problems: Sequence[InputError] = ()
-    settled = False
     _recipe = Recipe()
+
+    @property
+    def settled(self) -> bool:
+        return not self.questions
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -36,39 +34,50 @@ class ImportRefused(InputError):
 
     @property
     def command(self) -> str:
-        return shlex.join(self._recipe.command())
+        return command_text(self._recipe.command())
 
     def lines(self, more_flags: Sequence[str] = ()) -> list[str]:
-        causes = list(map(str, self.problems))
-        if causes[1:]:
-            causes = [f"{len(causes)} problems stop the import.", *(f"{k}. {text}" for k, text in enumerate(causes, 1))]
-        advice = "This command goes through. Check that what it adds is what you mean:"
-        if not self.settled:
-            advice = "No flag settles the last problem. Mend it, check what this command adds, and run it:"
-        return [*causes, advice, shlex.join([*self._recipe.command(), *more_flags])]
+        lines = []
+        for question in self.questions:
+            lines.append(question.text)
+            for number, option in enumerate(question.options, 1):
+                lines += [f"  {number}. {option.text}", *_indented(*self._flags_of(option, more_flags))]
+            if typed := question._typed:
+                lines += [f"  {'Or type' if question.options else 'Type'} {typed.prompt}"]
+                lines += _indented("add", typed.flags())
+        lines.append("Give your answer with this command, which holds only what you have said so far:")
+        for shell, line in command_lines([*self._recipe.command(), *more_flags]).items():
+            lines += [f"In {shell}:", line] if shell else [line]
+        return lines
+
+    def _flags_of(self, option: Option, more_flags: Sequence[str]) -> tuple[str, list[str]]:
+        """What to add to the command, or the whole command if the option changes an earlier answer."""
+        before, after = Counter(self._recipe.flags()), option._recipe.flags()
+        if before - Counter(after):
+            return "run", [*option._recipe.command(), *more_flags]
+        return "add", [word for flag in after if flag not in before for word in flag]
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
 
 
+def _indented(verb: str, words: Sequence[str]) -> list[str]:
+    return [
+        f"       {verb}, in {shell}: {line}" if shell else f"       {verb}: {line}"
+        for shell, line in command_lines(words).items()
+    ]
+
+
 def run_or_refuse(recipe: Recipe, run: Callable[[Job], T]) -> T:
-    problems: list[InputError] = []
-    shelf, tried, settled = Shelf(), [], False
-    while recipe not in tried and len(problems) < _MOST_PROBLEMS:
-        tried.append(recipe)
-        job = Job(recipe, shelf)
-        try:
-            result, settled = run(job), True
-        except InputError as problem:
-            if not problems and not isinstance(problem, Remediable):
-                raise
-            problems += [problem.with_traceback(None)] * all(str(problem) != str(other) for other in problems)
-            with suppress(InputError):
-                recipe = replace(recipe, **getattr(problem, "remedy", {}))
-    for doubt in job.doubts:
-        warn(doubt)
-    if not problems:
-        return result
-    refusal = ImportRefused(problems[0].cause, problems[0].place, problems[0].file)
-    refusal.problems, refusal.settled, refusal._recipe = problems, settled, recipe
-    raise refusal
+    job = Job(recipe)
+    try:
+        result = run(job)
+    except Doubt as doubt:
+        refusal, problem = (kind(doubt.cause, doubt.place, doubt.file) for kind in (ImportRefused, InputError))
+        assert isinstance(refusal, ImportRefused)
+        refusal.questions = [Question(str(problem), doubt.options, doubt.typed)]
+        refusal.problems, refusal._recipe = [problem], recipe
+        raise refusal from None
+    for warning in job.warnings:
+        warn(warning)
+    return result

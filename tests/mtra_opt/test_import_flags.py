@@ -2,11 +2,11 @@
 
 import json
 import os
-import pickle
 import random
 import shlex
 import subprocess
 import sys
+from contextlib import suppress
 from itertools import product
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from hypothesis import given
 
 import mtra_opt
 from tests.fuzzing import damaged
-from tests.importing import FORMS, imported, pasted, recorded, refused, said, shares, sure, write
+from tests.importing import FORMS, answering, imported, recorded, refused, said, shares, sure, write
 from tests.support import ROOT, mtra, seeds
 
 PAIR = "Name,Choice 1,Choice 2\nAda,Clay,Chess\nBo,Chess,Clay\n"
@@ -52,48 +52,27 @@ def test_every_column_and_cell_has_a_role():
     assert "carried along" in mtra("import", "--type", "club=a.csv", "--carry", "Class", "--unranked", "last").stdout
 
 
-def test_one_refusal_has_every_problem_and_its_command_survives_a_shell():
+def test_questions_come_one_at_a_time_and_their_command_survives_a_shell():
     name = "it's $(my) file.csv"
     Path(name).write_bytes(
         'Name,Choice 1,Choice 2,"Can\'t\ndo `x`"\nAda,Café,Café,Chess\nBo,chess,Café,\nAda,Café,Café,Chess\n'
         "Cy,Chess,Film,Café\n,Film,,\nDi,Chess,,\nTotal,,,\n".encode("cp1252")
     )
-    message = refused(f"--type {shlex.quote('club=' + name)} -o 'the result.json'")
-    for cause in (
-        "9 problems",
-        "encoding",
-        "summary",
-        "name is missing",
-        "'Ada' is repeated",
-        "twice",
-        "holds items",
-        "differ only in case",
-    ):
-        assert cause in message
-    assert not Path("the result.json").exists()
-    script = f'mtra() {{ {shlex.quote(sys.executable)} -m mtra_opt "$@"; }}; {message.splitlines()[-1]}'
+    answers = ["cp1252", "Leave", "Leave", "latest", "refuse", "first mention", "one item", "--supply club=2", "last"]
+    instance, asked = answering(f"--type {shlex.quote('club=' + name)} -o 'the result.json'", *answers)
+    Path("the result.json").unlink()
+    script = f'mtra() {{ {shlex.quote(sys.executable)} -m mtra_opt "$@"; }}; {asked.splitlines()[-1]} --unranked last'
     subprocess.run(["sh", "-c", script], check=True, capture_output=True, env=os.environ | {"PYTHONPATH": str(ROOT)})
-    assert said(mtra_opt.read_instance("the result.json")) == {
-        "Bo": "Chess > Café > Film",
-        "Ada": "Café > Film",
-        "Cy": "Chess > Film",
-        "Di": "Chess > Café = Film",
-    }
-
-
-def test_a_refusal_in_python():
-    with pytest.raises(mtra_opt.ImportRefused) as caught:
-        mtra_opt.import_instance({"club": FORMS / "repeat.csv"})
-    refusal = pickle.loads(pickle.dumps(caught.value))
-    assert (len(refusal.problems), refusal.settled, refusal.place) == (2, True, "row 2, column 'Choice 3'")
-    assert str(refusal).endswith(refusal.command)
-    assert said(mtra_opt.import_instance(**refusal.arguments))["Cy"] == "Film"
-
-
-def test_a_refusal_says_when_its_command_is_not_enough():
-    message = refused(f"--type club={FORMS / 'repeat.csv'} --carry Clas")
-    assert "No flag settles the last problem" in message
-    assert "no table has the column 'Clas'" in message
+    assert (
+        said(instance)
+        == said(mtra_opt.read_instance("the result.json"))
+        == {
+            "Bo": "Chess > Café > Film",
+            "Ada": "Café > Film",
+            "Cy": "Chess > Film",
+            "Di": "Chess > Café = Film",
+        }
+    )
 
 
 @pytest.mark.parametrize(
@@ -128,12 +107,12 @@ def test_the_user_can_say_it_outright(text, flags, expected):
 )
 def test_a_heading_that_reverses_the_usual_direction_is_asked_about(question, row, meaning):
     write(a=f"Name,{question} [a],{question} [b],{question} [c]\nAda,{row}\n")
-    assert refused("--type club=a.csv").endswith(f"--values {meaning}\n")
+    assert f"add: --values {meaning}" in refused("--type club=a.csv")
 
 
 def test_ignoring_the_names_of_people_leaves_those_of_items():
     write(a="Name,ID,Choice 1\nAda,7,Clay\n", b="Name,Seats\nClay,no limit\n")
-    instance, _ = pasted("--type club=a.csv --supply b.csv --ignore-column Name")
+    instance, _ = answering("--type club=a.csv --supply b.csv --ignore-column Name", "No limit")
     assert (said(instance), instance.types["club"]) == ({"7": "Clay"}, {"Clay": 1_000_000})
 
 
@@ -143,7 +122,11 @@ def test_columns_can_be_given_to_types():
     assert said(instance) == {"Ada": "x > y; B2 > B1"}
     write(a="Name,Morning,Evening\nAda,x,y\n")
     flags = "--type morning=a.csv --type evening=a.csv --importance morning,evening"
-    assert said(pasted(flags)[0]) == said(imported(f"{flags} --column '*ning=choice'")[0]) == {"Ada": "x; y"}
+    assert (
+        said(answering(flags, "Morning", "Evening")[0])
+        == said(imported(f"{flags} --column '*ning=choice'")[0])
+        == {"Ada": "x; y"}
+    )
 
 
 @pytest.mark.parametrize(
@@ -211,7 +194,7 @@ def test_a_class_list():
         roll="Name,E-mail,Class\nAda,ADA@example.org,7a\nBo,bo@example.org,7b\n",
     )
     flags = "--type club=a.csv --class-list roll.csv --carry Class --carry Name"
-    instance, message = pasted(flags)
+    instance, message = answering(flags, "any item will do$", "Leave out 'zed")
     assert "a.csv lacks 'bo@example.org'" in message
     assert said(instance) == {"ada@example.org": "Clay > Chess", "bo@example.org": "Clay = Chess"}
     assert (recorded(instance, "did not answer"), recorded(instance, "left out")) == (
@@ -222,7 +205,9 @@ def test_a_class_list():
     assert imported(f"{flags} --only-common --absent last")[0].tier_of == (0, 1)
     assert sure(imported(f"{flags} --only-common --absent nothing")[0])["bo@example.org"] == "nothing"
     write(a=PAIR, roll="Cy\nBo\nAdda\n")
-    assert said(pasted("--type club=a.csv --class-list roll.csv --supply 2")[0]).keys() == {"Adda", "Bo", "Cy"}
+    assert said(
+        answering("--type club=a.csv --class-list roll.csv --supply 2", "slips", "any item will do$")[0]
+    ).keys() == {"Adda", "Bo", "Cy"}
 
 
 def test_carried_columns_reach_the_draw_which_reads_back():
@@ -281,7 +266,7 @@ def test_tables_of_items(items, flags, quotas):
 
 def test_items_that_the_table_lacks():
     write(a='Name,Choice 1,Choice 2\nAda,Ches,"Clay (room 4)"\nBo,Other,Topic 13\n', b="Club\nClay\nChess\nTopic 12\n")
-    instance, message = pasted("--type club=a.csv --supply b.csv")
+    instance, message = answering("--type club=a.csv --supply b.csv", "slips", "'Topic 13': no answer", "last")
     assert "'Chess' for 'Ches'" in message
     assert said(instance) == {"Ada": "Chess > Clay", "Bo": ""}
 
@@ -293,7 +278,9 @@ def test_one_workbook_has_the_answers_and_the_items():
         for line in text.splitlines():
             sheet.append(line.split(","))
     book.save("a.xlsx")
-    assert pasted("--type club=a.xlsx --supply a.xlsx#Items")[0].types == {"club": {"Clay": 2, "Chess": 3}}
+    assert answering("--type club=a.xlsx --supply a.xlsx#Items", "Answers")[0].types == {
+        "club": {"Clay": 2, "Chess": 3}
+    }
 
 
 def test_a_bare_position_is_a_column_of_the_answers():
@@ -303,12 +290,17 @@ def test_a_bare_position_is_a_column_of_the_answers():
 
 def test_periods_may_have_commas():
     write(a='Name,Date,Choice 1\nAda,"Mon, 2",a\nAda,"Tue, 3",b\nBo,"Mon, 2",a\nBo,"Tue, 3",b\n')
-    assert pasted("--type club=a.csv")[0].types == {"Mon, 2": {"a": 2}, "Tue, 3": {"b": 2}}
+    assert answering("--type club=a.csv --supply 2", "A row is for", "Mon, 2 matters")[0].types == {
+        "Mon, 2": {"a": 2},
+        "Tue, 3": {"b": 2},
+    }
 
 
 def test_supplies_for_each_period():
     write(b="Club,mon,tue\nClay,2,1\nChess,1,0\nFilm,0,3\n")
-    instance, _ = pasted(f"--type club={FORMS / 'row-per-day.csv'} --supply club=b.csv")
+    instance, _ = answering(
+        f"--type club={FORMS / 'row-per-day.csv'} --supply club=b.csv", "A row is for", "last", "mon matters"
+    )
     assert instance.types == {"mon": {"Clay": 2, "Chess": 1, "Film": 0}, "tue": {"Clay": 1, "Chess": 0, "Film": 3}}
 
 
@@ -333,7 +325,7 @@ def test_a_veto_is_not_mixed_up_with_an_item_left_unranked():
 
 def test_an_instance_with_no_assignment_is_refused():
     write(a="Name,Choice 1\nAda,Clay\nBo,Clay\nCy,Chess\n", b="Club,Seats\nClay,1\nChess,5\n")
-    instance, message = pasted("--type club=a.csv --supply b.csv --unranked unacceptable")
+    instance, message = answering("--type club=a.csv --supply b.csv --unranked unacceptable", "without")
     assert "Ada" in message
     assert instance.types["club"]["nothing"] == 3
 
@@ -387,7 +379,7 @@ def test_a_recipe_serves_next_term_and_from_any_folder(monkeypatch):
 
 @pytest.mark.slow
 @given(seeds)
-def test_the_command_of_any_refusal_does_what_it_says(seed):
+def test_the_command_of_any_refusal_guesses_nothing_and_no_option_crashes(seed):
     rng = random.Random(seed)
     for source in rng.sample(sorted(FORMS.rglob("*.c*")), 2):
         Path(name := f"a{source.suffix}").write_bytes(damaged(source.read_bytes(), rng))
@@ -397,6 +389,9 @@ def test_the_command_of_any_refusal_does_what_it_says(seed):
         try:
             mtra_opt.import_instance(**{"types": {"club": name}} | arguments)
         except mtra_opt.ImportRefused as refusal:
-            assert mtra(*shlex.split(refusal.lines()[-1])[1:]).exit_code == (0 if refusal.settled else 2)
+            assert mtra(*shlex.split(refusal.lines()[-1])[1:]).exit_code == 2
+            for option in refusal.questions[0].options:
+                with suppress(mtra_opt.InputError):
+                    mtra_opt.import_instance(**option.arguments)
         except mtra_opt.InputError as error:
             assert error.cause

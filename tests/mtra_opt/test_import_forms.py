@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import mtra_opt
-from tests.importing import FORMS, imported, pasted, recorded, refused, said, shares, sure
+from tests.importing import FORMS, answering, imported, readings, recorded, refused, said, shares, sure
 
 PERIODS = "--type Morning={0} --type Evening={0} --importance Morning,Evening"
 
@@ -47,9 +47,9 @@ READ_AS_THEY_COME = {
     "old.soc": {"voter 1": "Clay > Chess > Film", "voter 2": "Clay > Chess > Film", "voter 3": "Film > Clay > Chess"},
     "bids.cat": {"voter 1": "Clay = Chess > Film", "voter 2": "Film > Clay = Chess"},
 }
-# What the refusal says, and what its command then reads.
-READ_BY_THE_SECOND_COMMAND = {
-    "nopref.csv": ("'No preference' and 'None' were read as blank", {"Ada": "Clay > Chess", "Bo": "", "Cy": "Film"}),
+# What the first question says, and the right reading.
+READ_AFTER_QUESTIONS = {
+    "nopref.csv": ("unranked", {"Ada": "Clay > Chess", "Bo": "", "Cy": "Film"}),
     "count-column.csv": (
         "'shifts' are unlike",
         {"Ada": "Mon > Tue > Wed", "Bo": "Tue > Wed > Mon", "Cy": "Wed > Mon > Tue"},
@@ -73,7 +73,7 @@ READ_BY_THE_SECOND_COMMAND = {
     ),
     "row-per-day.csv": ("--type-column", {"Ada": "Clay > Chess; Film > Clay", "Bo": "Clay > Chess; Clay > Film"}),
     "no-header.csv": (
-        "the header is missing",
+        "Is it a header",
         {"Ada": "Clay > Chess > Film", "Bo": "Chess > Film > Clay", "Cy": "Film > Clay > Chess"},
     ),
     "empty-names.csv": ("the names under 'Name' are empty", {"voter 1": "Clay > Chess", "voter 2": "Chess > Clay"}),
@@ -85,11 +85,15 @@ def test_files_that_need_no_flag(name):
     assert said(imported(f"--type club={name}")[0]) == READ_AS_THEY_COME[name]
 
 
-@pytest.mark.parametrize("name", READ_BY_THE_SECOND_COMMAND)
-def test_the_refusal_gives_the_cause_and_the_right_command(name):
-    instance, message = pasted(f"--type club={name}")
-    assert re.search(READ_BY_THE_SECOND_COMMAND[name][0], message)
-    assert said(instance) == READ_BY_THE_SECOND_COMMAND[name][1]
+def is_reached(expected, path, **arguments):
+    return any(said(instance) == expected for instance, _ in readings(3, types={"club": path}, supply=9, **arguments))
+
+
+@pytest.mark.parametrize("name", READ_AFTER_QUESTIONS)
+def test_the_question_gives_the_cause_and_offers_the_right_reading(name):
+    cause, expected = READ_AFTER_QUESTIONS[name]
+    assert re.search(cause, refused(f"--type club={name}"), re.DOTALL)
+    assert is_reached(expected, name)
 
 
 def delimited(rows, **dialect):
@@ -120,15 +124,12 @@ RESAVED = {
 
 @pytest.mark.parametrize("variant", RESAVED)
 def test_saving_the_forms_again_changes_nothing(tmp_path, variant):
-    expected = READ_AS_THEY_COME | {name: orders for name, (_, orders) in READ_BY_THE_SECOND_COMMAND.items()}
+    expected = READ_AS_THEY_COME | {name: orders for name, (_, orders) in READ_AFTER_QUESTIONS.items()}
     for name in (name for name in expected if name.endswith(".csv")):
         (tmp_path / name).write_bytes(RESAVED[variant](list(csv.reader(Path(name).read_text().splitlines()))))
-        try:
-            instance = mtra_opt.import_instance({"club": tmp_path / name})
-        except mtra_opt.ImportRefused as refusal:
-            assert name in READ_BY_THE_SECOND_COMMAND
-            instance = mtra_opt.import_instance(**refusal.arguments)
-        assert said(instance) == expected[name], name
+        assert is_reached(expected[name], tmp_path / name), name
+        if name in READ_AS_THEY_COME:
+            assert said(mtra_opt.import_instance({"club": tmp_path / name})) == expected[name]
 
 
 @pytest.mark.parametrize("word", ["0", "Deny"])
@@ -148,9 +149,9 @@ def test_ties_are_used():
 
 
 def test_untidy_data_is_recorded():
-    assert recorded(pasted("--type club=repeat.csv")[0], "first mention") == ("Ada", "Cy")
-    assert recorded(pasted("--type club=resubmitted.csv")[0], "latest") == ("Ada",)
-    instance, _ = pasted("--type club=nopref.csv")
+    assert recorded(answering("--type club=repeat.csv", "first mention", "last")[0], "first mention") == ("Ada", "Cy")
+    assert recorded(answering("--type club=resubmitted.csv", "latest")[0], "latest") == ("Ada",)
+    instance, _ = answering("--type club=nopref.csv", "last")
     assert (recorded(instance, "read as blank"), list(instance.types["club"])) == (
         ("Bo", "Cy"),
         ["Clay", "Chess", "Film"],
@@ -159,9 +160,9 @@ def test_untidy_data_is_recorded():
 
 def test_minimums_are_read():
     assert "need 6 people and there are 4" in refused("--type club=minimum-choices.csv --supply club=minimum.csv")
-    instance, message = pasted("--type club=ok.csv --supply club=min-max.csv")
+    instance, message = answering("--type club=ok.csv --supply club=min-max.csv", "not read")
     assert "need 6 people" in message
-    assert "--ignore-column 'Min Size'" in message
+    assert '--ignore-column "Min Size"' in message
     assert (instance.types["club"], instance.features) == ({"Clay": 4, "Chess": 4, "Film": 4}, ())
 
 
@@ -183,7 +184,10 @@ def test_short_lists_with_an_outside_option():
 
 def test_priority():
     assert re.search("unread: 'priority'.*--priority", imported("--type club=priority.csv")[1])
-    assert sure(pasted("--type club=priority.csv --priority priority")[0]) == {"Ada": "Clay", "Bo": "Chess"}
+    assert sure(answering("--type club=priority.csv --priority priority", "high>low")[0]) == {
+        "Ada": "Clay",
+        "Bo": "Chess",
+    }
     instance, _ = imported("--type club=priority.csv --priority priority --priority-order 'low>high'")
     assert sure(instance) == {"Ada": "Chess", "Bo": "Clay"}
 
@@ -194,7 +198,7 @@ def test_periods_and_not_the_same_club_twice():
     assert "Clay+Clay" in shares(plain)["Ada"]
     instance, _ = imported(PERIODS.format("period-choices.csv") + " --not-twice")
     assert not any("Clay+Clay" in row for row in shares(instance).values())
-    assert list(pasted("--type club=row-per-day.csv")[0].types) == ["mon", "tue"]
+    assert list(answering("--type club=row-per-day.csv", "A row is for", "mon matters")[0].types) == ["mon", "tue"]
 
 
 def test_a_supply_of_zero_is_never_given():
@@ -207,11 +211,11 @@ def test_a_supply_of_zero_is_never_given():
 
 
 def test_a_plain_list_of_items():
-    instance, _ = pasted("--type club=ok.csv --supply club=item-list.csv")
+    instance, _ = answering("--type club=ok.csv --supply club=item-list.csv", "last")
     assert instance.types["club"] == {"Clay": 1, "Chess": 1, "Film": 1, "Judo": 1}
 
 
-# What the refusal says, if there is one, and what is then read.
+# What the first question says, if there is one, and the right reading.
 EXPORTS = {
     "qualtrics": (
         "preview",
@@ -223,7 +227,7 @@ EXPORTS = {
     "surveymonkey-ticks": ("--unranked", {"Ada": "Clay = Film", "Bo": "Chess"}),
     "microsoft-ranking": (None, {"Ada": "Clay > Chess > Art, design", "Bo": "Chess > Art, design > Clay"}),
     "microsoft-likert": ("--scale", {"Ada": "Clay > Film > Chess", "Bo": "Film > Clay = Chess"}),
-    "microsoft-yes-no": ("bus.*unlike", {"Ada": "Clay > Film > Chess", "Bo": "Chess = Film > Clay"}),
+    "microsoft-yes-no": ("their order", {"Ada": "Clay > Film > Chess", "Bo": "Chess = Film > Clay"}),
     "microsoft-places": ("'7a'", {"Ada": "Clay > Chess", "Bo": "Chess > Film"}),
     "google-ticks-by-item": ("--repeats", {"Ada": "Clay > Chess", "Bo": "Clay = Chess > Film"}),
     "google-availability": (
@@ -232,21 +236,21 @@ EXPORTS = {
     ),
     "google-ticks-by-choice": ("one item or several", {"Ada": "Clay = Judo > Chess", "Bo": "Chess > Clay"}),
     "google-checkboxes": ("=ticks", {"Ada": "Clay = Film", "Bo": "Chess"}),
-    "labelled-numbers": ("'Clay' a favourite of 'Ada'", {"Ada": "Clay > Chess > Film", "Bo": "Film > Clay = Chess"}),
+    "labelled-numbers": ("does not cover 'Year'", {"Ada": "Clay > Chess > Film", "Bo": "Film > Clay = Chess"}),
     "branching-sections": (None, {"Ada": "Clay > Chess", "Bo": "Chess > Clay"}),
     "row-per-item": (None, {"Ada": "Clay > Chess", "Bo": "Clay = Chess"}),
     "people-as-columns": ("--transpose", {"Ada": "Clay > Chess", "Bo": "Chess > Clay"}),
     "numbered-projects": ("numbered items", {"Ada": "17 > 4 > 23", "Bo": "4 > 9 > 17"}),
     "bare-numbers": (None, {"Ada": "Clay > Chess > Film", "Bo": "Film > Clay > Chess"}),
     "crosses": ("--scale", {"Ada": "Mon = Wed", "Bo": "Tue"}),
-    "words-among-ranks": ("--never never", {"Ada": "Mon > Tue", "Bo": "Wed > Mon > Tue", "Cy": "Mon > Tue > Wed"}),
-    "moodle-german": ("differ under 'Anmeldename'", {"a1": "Ton > Schach", "a2": "Schach > Film", "c": ""}),
+    "words-among-ranks": ("What is '.'", {"Ada": "Mon > Tue", "Bo": "Wed > Mon > Tue", "Cy": "Mon > Tue > Wed"}),
+    "moodle-german": ("'Anmeldename' names them", {"a1": "Ton > Schach", "a2": "Schach > Film", "c": ""}),
     "two-grids": ("--type morning=", {"Ada": "Clay > Chess; Film > Clay", "Bo": "Chess > Clay; Clay > Film"}),
     "merged-cells": ("--type Morning=", {"Ada": "Clay > Chess; Clay > Film", "Bo": "Chess > Clay; Film > Clay"}),
-    "two-numbers": ("'Day 2=", {"Ada": "Clay > Chess; Clay > Film", "Bo": "Chess > Clay; Film > Clay"}),
-    "only-numbers": ("header may be missing", {"501": "3 > 7 > 9", "502": "7 > 9 > 3", "503": "3 > 9 > 7"}),
+    "two-numbers": ("Day 2=", {"Ada": "Clay > Chess; Clay > Film", "Bo": "Chess > Clay; Film > Clay"}),
+    "only-numbers": ("Is it a header", {"501": "3 > 7 > 9", "502": "7 > 9 > 3", "503": "3 > 9 > 7"}),
     "no-names": (
-        "'Class' does not name",
+        "with no name",
         {"voter 1": "Clay > Chess", "voter 2": "Chess > Clay", "voter 3": "Chess > Clay", "voter 4": "Chess > Clay"},
     ),
     "unnumbered-choices": ("Backup=choice", {"Ada": "Clay > Chess", "Bo": "Chess > Clay"}),
@@ -256,7 +260,10 @@ EXPORTS = {
         {"Ada": "Clay > Chess; Chess > Clay", "Bo": "Chess > Clay; Clay > Chess"},
     ),
     "list-in-a-cell": ("=ranking", {"Ada": "Clay > Chess > Film", "Bo": "Film > Clay"}),
-    "short-header": ("shorter", {"Ada": "Clay > Chess > Film", "Bo": "Film > Clay", "Cy": "Chess > Clay > Film"}),
+    "short-header": (
+        "Is it a header",
+        {"Ada": "Clay > Chess > Film", "Bo": "Film > Clay", "Cy": "Chess > Clay > Film"},
+    ),
     "number-among-ranks": (
         "'Student no.' are unlike",
         {"Ada": "Clay > Chess > Film", "Bo": "Chess > Clay > Film", "Cy": "Film > Chess > Clay"},
@@ -266,11 +273,13 @@ EXPORTS = {
 
 
 @pytest.mark.parametrize("name", EXPORTS)
-def test_other_exports_are_right_by_the_second_command(name):
+def test_other_exports_are_right_at_once_or_after_questions(name):
     cause, expected = EXPORTS[name]
-    instance, message = (pasted if cause else imported)(f"--type club=exports/{name}.csv")
-    assert re.search(cause or "Roles", message)
-    assert said(instance) == expected
+    if cause:
+        assert re.search(cause, refused(f"--type club=exports/{name}.csv"), re.DOTALL)
+        assert is_reached(expected, f"exports/{name}.csv")
+    else:
+        assert said(imported(f"--type club=exports/{name}.csv")[0]) == expected
 
 
 @pytest.mark.parametrize(

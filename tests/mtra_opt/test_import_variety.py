@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.importing import imported, pasted, refused, said, write
+from tests.importing import answering, imported, readings, refused, said, write
 
 CHOICES = "Name,Choice 1,Choice 2\nAda,Clay,Film\nBo,Film,Clay\n"
 
@@ -69,9 +69,9 @@ def test_tables_of_items(table, minimums):
     assert [quota["min"] for quota in document.get("quotas", [])] == minimums
 
 
-def test_a_room_number_is_not_proposed_as_the_supply():
+def test_a_room_number_need_not_be_the_supply():
     write(a=CHOICES, items="Club,Room\nClay,101\nFilm,102\n")
-    assert pasted("--type club=a.csv --supply items.csv")[0].types == {"club": {"Clay": 1, "Film": 1}}
+    assert answering("--type club=a.csv --supply items.csv", "^None")[0].types == {"club": {"Clay": 1, "Film": 1}}
 
 
 def test_project_numbers_may_be_saved_as_decimals():
@@ -93,9 +93,9 @@ def test_no_command_is_proposed_that_blanks_every_choice():
         ("Name,Clay,Film\nAda,Not interested,Very interested\n", "Film > Clay"),
     ],
 )
-def test_the_pasted_command_is_right(table, order):
+def test_the_right_reading_is_offered(table, order):
     write(a=table)
-    assert said(pasted("--type club=a.csv")[0])["Ada"] == order
+    assert next(answers for found, answers in readings(2, types={"club": "a.csv"}) if said(found)["Ada"] == order)
 
 
 def test_a_class_list_is_matched_by_address_where_names_are_typed_freely():
@@ -103,7 +103,7 @@ def test_a_class_list_is_matched_by_address_where_names_are_typed_freely():
         a="Email Address,Name,Choice 1,Choice 2\nada@example.org,Ada A,Clay,Film\n",
         everyone="Name,Email\nAda Ash,ada@example.org\nBo Birch,bo@example.org\n",
     )
-    instance, _ = pasted("--type club=a.csv --class-list everyone.csv")
+    instance, _ = answering("--type club=a.csv --class-list everyone.csv", "Name people by", "any item will do$")
     assert said(instance) == {"ada@example.org": "Clay > Film", "bo@example.org": "Clay = Film"}
 
 

@@ -84,7 +84,7 @@ def test_files_as_people_save_them(file, text, variant):
 
 def test_a_code_page_is_named_not_guessed(file):
     path = file(CHOICES.encode("cp1252"))
-    with pytest.raises(mtra_opt.InputError, match=r"line 2.*--encoding"):
+    with pytest.raises(mtra_opt.InputError, match=r"(?s)line 2.*--encoding"):
         mtra_opt.import_instance({"drink": path})
     assert orders(mtra_opt.import_instance({"drink": path}, encoding="cp1252")) == EXPECTED
 
@@ -108,19 +108,19 @@ def test_a_code_page_is_named_not_guessed(file):
         ("Name,Choice 1,Choice 2\nAnn,a,b\nBen,a.,b\n", "a final dot"),
         ("Name,a,b\nAnn,1.5,9\nBen,7,3\nTotal,8.5,12\n", "row 4: 'Total' looks like a summary"),
         ("Rank them\nName,a,b,c\nAnn,,2,3\n", "--unranked listed"),
-        ("Name,March 1st,March 2nd,March 3rd\nAnn,2,3,1\n", "--values ranks"),
+        ("Name,March 1st,March 2nd,March 3rd\nAnn,2,3,1\n", "with ranks"),
         ("Name,Age,a,b,c\nAnn,21,1,2,3\nBen,22,2,1,3\n", "'Age' are unlike"),
         ("Name,Year,a,b,c\nAnn,2024,5,5,3\nBen,2025,2,4,4\n", "'Year' are unlike"),
         ("Name,Favourite,Second choice\nAnn,2026-03-02,2026-03-09\n", "choice 1"),
         ("Name,Rate them (1 = best) [a],Rate them (1 = best) [b]\nAnn,4,4\nBen,3,5\n", "--values"),
         ("Name,Rank (2 = favourite) [a],Rank (2 = favourite) [b]\nAnn,1,2\n", "--values"),
-        ("Ann,1,2,3\nBen,2,1,3\n", "add a header"),
+        ("Ann,1,2,3\nBen,2,1,3\n", "Is it a header"),
         ("Name,Ticked\nAnn,a;b;\nBen,b;c;\n", "no preferences"),
         ("Name,Choice 1,Backup\nAnn,a,b\nBen,b,a\n", "holds items"),
-        ("Name,Choice 1\nAnn,a\nBen,a\n", "1 short.*--nothing"),
+        ("Name,Choice 1\nAnn,a\nBen,a\n", "(?s)1 short.*--nothing"),
         ("x,a,b\n17,1,2\n18,2,1\n", "--id-column"),
-        ("Ann,a,b\nBen,b,a\n", "no preferences"),
-        (as_workbook(RANKS, extra_sheet=True), "--sheet"),
+        ("Ann,a,b\nBen,b,a\n", "Is it a header"),
+        (as_workbook(RANKS, extra_sheet=True), "several sheets"),
         (as_workbook(RANKS.replace("Ben", "=A1")), "has no value"),
         (b"PK\x03\x04 cut off", "not a readable xlsx"),
     ],
@@ -208,7 +208,7 @@ def test_joining_supplies_and_importance(file):
         "supply": {"seat": file("Item;Seats\nIN;2\nout;1\n", "supply.csv")},
         "importance": file("Name,What matters\nAnn,Seat > drink\nZoë,drink\nBen,seat\n", "importance.csv"),
     }
-    with pytest.raises(mtra_opt.InputError, match=r"t.csv lacks 'Dee'.*seats.csv lacks 'Ben'.*--only-common"):
+    with pytest.raises(mtra_opt.InputError, match=r"(?s)t.csv lacks 'Dee'.*seats.csv lacks 'Ben'.*--only-common"):
         mtra_opt.import_instance(types, **options)
     instance = mtra_opt.import_instance(types, only_common=True, **options)
     assert instance.types["seat"] == {"IN": 2, "out": 1}

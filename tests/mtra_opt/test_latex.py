@@ -53,7 +53,9 @@ def test_a_table_of_a_mechanism_shows_every_profile(tmp_path):
 
 
 def test_a_comparison_of_four_mechanisms_fits(tmp_path):
-    study = 'seed = 1\nsizes = ["3x2"]\ntrials = 3\nmodels = [{kind = "mallows", phi = 0.4}]\nmeasures = ["sd-efficient"]\n'
+    study = (
+        'seed = 1\nsizes = ["3x2"]\ntrials = 3\nmodels = [{kind = "mallows", phi = 0.4}]\nmeasures = ["sd-efficient"]\n'
+    )
     (tmp_path / "s.toml").write_text(study + 'mechanisms = ["mps", "lexips", "rp", "serial-dictatorship"]\n')
     mtra_opt.compare(tmp_path / "s.toml", tmp_path / "out", workers=1)
     assert "lexips" in compiled(tmp_path, (tmp_path / "out" / "summary.tex").read_text(encoding="utf-8"))

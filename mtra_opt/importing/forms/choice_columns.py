@@ -5,14 +5,14 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from mtra_opt.base.errors import InputError
 from mtra_opt.importing.forms.choices import ItemCells
-from mtra_opt.importing.forms.direction import certain_meaning
-from mtra_opt.importing.forms.questions import Topic, by_question, mentions, one_question
 from mtra_opt.importing.forms.scales import best_scale
 from mtra_opt.importing.forms.scores import meaning_of
+from mtra_opt.importing.forms.topics import Topic, UnclearLayout, by_question, mentions, one_question
+from mtra_opt.importing.job import Job
+from mtra_opt.importing.recipe import BREAKING
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column, cells_of, headers, rarely_repeat
+from mtra_opt.importing.tables.columns import Column, cells_of, headers, rarely_repeat, rows_count_up
 
 _NUMBERED = re.compile(r"(.*?) ?([0-9]{1,4})")
 _SHORT_FOR_CHOICE = ("p", "c", "ch", "top", "project")
@@ -31,22 +31,29 @@ def numbered_choices(cells: ItemCells, columns: Sequence[Column], topic: Topic) 
     numbers = _worded(cells, columns, topic) or _bare(cells, columns, topic)
     repeated = len(set(numbers.values())) < len(numbers)
     if repeated and _in_sections(numbers):
-        job.doubt(f"{headers(numbers, 8)} were read as one question, as nobody answers a choice twice", table.file)
+        job.warn(f"{headers(numbers, 8)} were read as one question, as nobody answers a choice twice", table.file)
     elif repeated:
         questions = defaultdict(list)
         for column in numbers:
             questions[column.question or words.without_number(column.header)].append(column)
-        numbers = {column: numbers[column] for column in one_question(job, table, questions, topic, "choice")}
-        first = {number: column for column, number in reversed(numbers.items())}
-        if again := [column for column, number in numbers.items() if first[number] is not column]:
-            cause = f"{headers([first[numbers[again[0]]], again[0]])} are each choice {numbers[again[0]]}"
-            raise job.refusal(f"{cause}; leave columns out with --ignore-column", **job.as_role(table, again, "unread"))
+        numbers = {column: numbers[column] for column in one_question(job, table, questions, topic)}
+        if len(set(numbers.values())) < len(numbers):
+            raise UnclearLayout(f"{headers(numbers, 8)} number a choice twice", *_runs(numbers))
     ordered = sorted(numbers, key=numbers.__getitem__)
     if missing := set(range(1, len(set(numbers.values())) + 1)) - set(numbers.values()):
-        before = [c for c in columns if c not in numbers and c.number == ordered[0].number - 1 and min(missing) == 1]
-        cause = f"no column is headed as choice {min(missing)}; name the choices in order with --column HEADER=choice"
-        raise job.refusal(cause, **job.as_role(table, [*before, *ordered], topic.role("choice")))
+        before = [column for column in columns if column.number == ordered[0].number - 1]
+        raise UnclearLayout(f"no column is headed as choice {min(missing)}", [*before, *ordered], ordered)
     return ordered
+
+
+def _runs(numbers: dict[Column, int]) -> list[list[Column]]:
+    """Headers that repeat, as `Choice 1, Choice 2, Choice 1, Choice 2`, start again for each question."""
+    runs: list[list[Column]] = []
+    for column, number in numbers.items():
+        if not runs or number <= numbers[runs[-1][-1]]:
+            runs.append([])
+        runs[-1].append(column)
+    return runs
 
 
 def _is_choice_itself(column: Column) -> bool:
@@ -80,43 +87,30 @@ def _worded(cells: ItemCells, columns: Sequence[Column], topic: Topic) -> dict[C
             column: number for column, number in numbers.items() if not column.scored and number not in taken
         }
     if not all(column.scored for column in numbers) and len(scored) <= len(numbers):
-        return {} if _is_scale(cells, list(numbers)) else numbers
+        are_ordinals = all(column.key.isalnum() for column in numbers) and rarely_repeat(list(numbers))
+        is_scale = best_scale(cells.job, cells_of(numbers))[1] if are_ordinals else _is_scale(cells, list(numbers))
+        return {} if is_scale else numbers
     could_be_choices = sorted(numbers.values()) == list(range(1, len(scored) + 1)) and not in_grid
     if numbers and could_be_choices and not meaning_of(cells.job, topic.name):
-        raise _items_or_choices(cells, list(numbers), topic)
+        raise UnclearLayout(f"{headers(numbers)} may be items, or choices among numbered items", list(numbers))
     return {}
 
 
-def _could_name_items(columns: Sequence[Column]) -> bool:
-    """Whether the cells are whole numbers, of more items than there are columns, and nobody has one twice."""
-    numbers = cells_of(columns)
-    return len(numbers) > len(columns) > 1 and all(map(str.isdecimal, numbers)) and rarely_repeat(columns)
-
-
-def _pass_for_ratings(columns: Sequence[Column]) -> bool:
-    """Points that add up alike do. Others need a usual scale, on which one class in a hundred has so few ties."""
-    numbers = cells_of(columns)
-    rows = [
-        sorted(int(cell[:20]) for cell in row if cell in numbers)
-        for row in zip(*(column.cells for column in columns), strict=True)
-    ]
-    if certain_meaning(list(filter(None, rows)), len(columns), "") is None:
+def _may_be_numbered_items(job: Job, columns: Sequence[Column]) -> bool:
+    """Whether whole numbers under `Topic1`, `Topic2` may be choices. Ratings have ties, or are on a usual scale."""
+    cells = cells_of(columns)
+    if not (len(cells) > len(columns) > 1 and all(cell.isdecimal() and len(cell) < 20 for cell in cells)):
         return False
-    untied = (row for row in rows if len(set(row)) == len(row))
-    chance = math.prod(1 - k / len(numbers) for row in untied for k in range(len(row)))
-    top = max(max(row, default=0) for row in rows)
-    usual_scale = top <= 20 or 50 <= top <= 100 or all(number % 5 == 0 for row in rows for number in row)
-    return (usual_scale and chance > 1 / 100) or len(set(map(sum, filter(None, rows)))) == 1
-
-
-def _items_or_choices(cells: ItemCells, columns: list[Column], topic: Topic) -> InputError:
-    cause = (
-        f"if {headers(columns)} are items, give --values ranks or --values ratings; if they are choices among numbered "
-        "items, say so with --column HEADER=choice"
-    )
-    ordinals = all(not column.key[-1].isdigit() and words.shape(column.header) != "a day" for column in columns)
-    role = "choice" if _could_name_items(columns) or (ordinals and rarely_repeat(columns)) else "item"
-    return cells.job.refusal(cause, **cells.job.as_role(cells.table, columns, topic.role(role)))
+    rows = [sorted(int(c) for c in row if c in cells) for row in zip(*(c.cells for c in columns), strict=True)]
+    top, are_tied = max(map(int, cells)), not rarely_repeat(columns)
+    are_points = len(set(map(sum, filter(None, rows)))) == 1 or all(int(cell) % 5 == 0 for cell in cells)
+    if are_points or (are_tied and (top <= 10 or top == 20 or 50 <= top <= 100)):
+        return False
+    # `Project 1` and `P1` name things; `Topic1` rather numbers a field. Choices have no ties to break.
+    named = not re.search(r"[^\W\d]{3}1$", columns[0].label)
+    untied_by_chance = math.prod(1 - k / len(cells) for row in rows for k in range(len(row))) > 1 / 100
+    on_a_scale = top in (5, 9, 10) or (top <= 10 and len(rows) <= 3) or (top >= 50 and untied_by_chance)
+    return not (named and (on_a_scale or job.recipe.ties in BREAKING))
 
 
 def _bare(cells: ItemCells, columns: Sequence[Column], topic: Topic) -> dict[Column, int]:
@@ -132,21 +126,21 @@ def _bare(cells: ItemCells, columns: Sequence[Column], topic: Topic) -> dict[Col
         whole = sorted(family.values()) == list(range(1, len(group) + 1)) and (
             group[1:] or (telling and len(columns) == 1)
         )
-        if whole and cells_of(group) and _are_choices(cells, group, topic, telling):
+        if whole and cells_of(group) and _are_choices(cells, group, columns, topic, telling):
             found |= family
     return found
 
 
-def _are_choices(cells: ItemCells, columns: list[Column], topic: Topic, telling: bool) -> bool:
+def _are_choices(cells: ItemCells, columns: list[Column], among: Sequence[Column], topic: Topic, telling: bool) -> bool:
     """`telling` says that the headers name the type, or are short for `choice`."""
     job, names = cells.job, headers(columns)
     if not all(column.scored for column in columns):
         if _is_scale(cells, columns):
             return False
+        if not cells.offered and not rarely_repeat(columns, 1 / 2):
+            raise UnclearLayout(f"the cells under {names} repeat within a row", columns)
         if not telling and not cells.offered:
-            job.doubt(
-                f"{names} were read as choices; if they are items, order the words with --scale", cells.table.file
-            )
+            job.warn(f"{names} were read as choices; if they are items, order the words with --scale", cells.table.file)
         return True
     if words.ASKING.search(columns[0].question):
         return False
@@ -154,10 +148,17 @@ def _are_choices(cells: ItemCells, columns: list[Column], topic: Topic, telling:
         return False
     if cells.offered and set(map(words.folded, cells_of(columns))) <= cells.certain:
         return True
-    if _could_name_items(columns):
-        if telling and not _pass_for_ratings(columns):
-            raise _items_or_choices(cells, columns, topic)
-        job.doubt(f"{names} were read as items; if they are choices, see --column HEADER=choice", cells.table.file)
+    numeric = [column for column in among if column.scored and column.given]
+    on_one_scale = all((words.rough_score(cell) or 0) <= 10 for cell in cells_of(numeric)) and " " in columns[0].label
+    if len(numeric) > len(columns) and (on_one_scale or rows_count_up(numeric)):
+        return False
+    is_field = re.fullmatch(rf"{re.escape(topic.name)}1", columns[0].header, re.IGNORECASE) and not rows_count_up(
+        columns
+    )
+    if _may_be_numbered_items(job, columns) or (is_field and len(cells_of(columns)) > max(5, len(columns))):
+        raise UnclearLayout(f"{names} may be items, or choices among numbered items", columns)
+    if len(cells_of(columns)) > len(columns) > 1 and rarely_repeat(columns):
+        job.warn(f"{names} were read as items; if they are choices, see --column HEADER=choice", cells.table.file)
     return False
 
 
@@ -168,7 +169,7 @@ def ranking_column(cells: ItemCells, columns: Sequence[Column], topic: Topic) ->
     ):
         return []
     lists = {str(column.number): [column] for column in columns if _holds_rankings(column)}
-    return one_question(cells.job, cells.table, lists, topic, "ranking") if lists else []
+    return one_question(cells.job, cells.table, lists, topic) if lists else []
 
 
 def _holds_rankings(column: Column) -> bool:

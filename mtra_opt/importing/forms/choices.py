@@ -8,9 +8,10 @@ from contextlib import suppress
 
 from mtra_opt.base.text import counted, listed, quoted
 from mtra_opt.files import values
-from mtra_opt.importing.ballots import Answers, Ballot, WeakOrder, mentioned
+from mtra_opt.importing.ballots import Answers, Ballot, WeakOrder, in_short, mentioned
 from mtra_opt.importing.forms.people import Respondents
 from mtra_opt.importing.job import Job
+from mtra_opt.importing.questions import Option
 from mtra_opt.importing.tables import words
 from mtra_opt.importing.tables.columns import Column, cells_of, headers, tally
 from mtra_opt.model.problem import Filling
@@ -31,6 +32,10 @@ class ItemCells:
     def items(self, parts: Iterable[str]) -> list[str]:
         found = []
         for part in map(self.job.renamed, filter(None, map(str.strip, parts))):
+            if words.may_be_no_answer(part) and words.folded(part) not in self.certain and not self.job.is_blank(part):
+                raise self.job.ask(
+                    f"{quoted(part)} may mean that there is no answer. Is it an item?", self._blank_or_item(part)
+                )
             if self.job.is_blank(part):
                 self.job.assign_cells(self.table.file, [part], "blank")
             elif words.is_no_answer(part) and words.folded(part) not in self.certain:
@@ -38,6 +43,12 @@ class ItemCells:
             else:
                 found.append(part)
         return found
+
+    def _blank_or_item(self, word: str) -> list[Option]:
+        return [
+            self.job.option(f"{quoted(word)} is no answer, like an empty cell", blank=[word]),
+            self.job.option(f"{quoted(word)} is an item that people can get", items=[word]),
+        ]
 
     def note_ranked_words(self, rows: Sequence[Sequence[str]]) -> None:
         """`None` is an item if people rank it like one: in every full ranking, or mostly above other items."""
@@ -57,7 +68,7 @@ class ItemCells:
             ):
                 self.certain.add(words.folded(word))
                 cause = f"{quoted(word)} was read as an item, as people rank it like one; if it is none, use --blank"
-                self.job.doubt(cause, self.table.file)
+                self.job.warn(cause, self.table.file)
 
     def split(self, cell: str, known: Collection[str]) -> tuple[list[str], bool]:
         """The cell's parts, with the commas inside a `known` name kept, and whether all are known."""
@@ -92,10 +103,14 @@ class ItemCells:
 
         meanings = {step: tied(step) for step in sorted(alone)}
         uses = Counter(item for items in meanings.values() for item in items)
-        if fixed := [
-            quoted(step) for step, items in meanings.items() if items[1:] and all(uses[x] == 1 for x in items)
-        ]:
-            self.job.doubt(f"{listed(fixed)} was read as a tie; if it is a name, say so with --item", self.table.file)
+        fixed = [step for step, items in meanings.items() if items[1:] and all(uses[x] == 1 for x in items)]
+        if any(len(item) > 2 and item.isalpha() for items in meanings.values() if not items[1:] for item in items):
+            # Among words, `E = mc2` is a title.
+            meanings |= {
+                step: [step] for step in fixed if any(len(x) == 1 or not x[0].isalpha() for x in meanings[step])
+            }
+        if fixed := [quoted(step) for step in fixed if meanings[step][1:]]:
+            self.job.warn(f"{listed(fixed)} was read as a tie; if it is a name, say so with --item", self.table.file)
         return {cell: [meanings[step] for step in own] for cell, own in steps.items()}
 
     def choices(self, columns: Sequence[Column]) -> dict[str, list[str]]:
@@ -116,14 +131,17 @@ class ItemCells:
             tied = {cell: parts for cell, parts in tied.items() if cell not in apart}
         if unclear := _half_known({c: parts for c, (parts, _) in splits.items() if c not in tied}, known):
             cause = f"{tally(Counter({cell: cells[cell] for cell in unclear}))} could each be one item or several"
-            cause += "; name the whole, or its parts, with --item"
             if in_grid and (tied or any(re.search(r";\S", cell) for cell in unclear)):
                 parts = [part for cell in unclear for part in splits[cell][0] if words.folded(part) not in known]
-                raise self.job.refusal(cause, self.table.first_place(unclear[0], columns), items=parts)
-            self.job.doubt(f"{cause}. Each was read as one", self.table.file)
+                options = [
+                    self.job.option(f"Several, all equally good: {in_short([splits[unclear[0]][0]])}", items=parts),
+                    self.job.option(f"One, called {quoted(unclear[0])}", items=unclear),
+                ]
+                raise self.job.ask(f"{cause}. Which?", options, self.table.first_place(unclear[0], columns))
+            self.job.warn(f"{cause}; name the whole, or its parts, with --item. Each was read as one", self.table.file)
         if tied and not in_grid:
             cause = f"{listed(list(map(quoted, tied)))} were read as tied items; if one is a name, say so with --item"
-            self.job.doubt(cause, self.table.file)
+            self.job.warn(cause, self.table.file)
         self.job.assign_cells(self.table.file, tied, "tied items")
         return {cell: self.items(tied.get(cell, [cell])) for cell in cells}
 
@@ -146,10 +164,9 @@ class ItemCells:
             rows.append(Ballot(order))
         if repeats:
             index, column, item = repeats[0]
-            if not job.recipe.repeats and item == "0" and words.folded("0") not in self.certain:
-                cause = "'0' is chosen twice in one row; if it is no choice give --blank 0, and otherwise --item 0"
-                raise job.refusal(cause, self.table.place(index, column), blank=["0"])
-            first_mention_counts(job, [names[i] for i, _, _ in repeats], item, self.table.place(index, column))
+            others = [] if words.folded(item) in self.certain else self._blank_or_item(item)[:1]
+            place = self.table.place(index, column)
+            first_mention_counts(job, [names[i] for i, _, _ in repeats], item, place, others=others)
         self._record_no_answers(columns)
         return Answers(rows, mentioned(rows), complete=False)
 
@@ -159,7 +176,7 @@ class ItemCells:
             who = tuple(name for name, *cells in rows if self._no_answers.intersection(cells))
             note = f"{listed(list(map(quoted, found)), 10)} {'were' if found[1:] else 'was'} read as blank"
             self.job.records.append(Filling(f"{note}.", who))
-            self.job.doubt(f"{note}; confirm that with --blank, or name an item with --item", self.table.file)
+            self.job.warn(f"{note}; confirm that with --blank, or name an item with --item", self.table.file)
             self.job.assign_cells(self.table.file, found, "blank")
 
 
@@ -173,12 +190,18 @@ def _half_known(splits: Mapping[str, list[str]], known: Collection[str]) -> list
     return [cell for cell, parts in splits.items() if ";" in cell or telling.intersection(parts)]
 
 
-def first_mention_counts(job: Job, names: Sequence[str], item: str, place: str, file: str = "") -> None:
-    """Refuse or record that these people, the first of them at `place`, chose an item twice."""
+def first_mention_counts(
+    job: Job, names: Sequence[str], item: str, place: str, file: str = "", others: Sequence[Option] = ()
+) -> None:
+    """Ask about or record that these people, the first of them at `place`, chose an item twice."""
     people = tuple(dict.fromkeys(names))
     if not job.recipe.repeats:
         cause = f"{quoted(people[0])} chose {quoted(item)} twice ({counted(len(people), 'row')} with a repeat)"
-        raise job.refusal(f"{cause}; let the first mention count with --repeats first", place, file, repeats="first")
+        first = job.option("The first mention counts, and the later choices move up", repeats="first")
+        raise job.ask(f"{cause}. What does that mean?", [first, *others], place, file)
+    job.account.left_out[f"{counted(len(names), 'repeated choice')}, by {listed(list(map(quoted, people)))}"] = (
+        "--repeats first"
+    )
     job.records.append(Filling("Where an item was chosen twice, its first mention counts.", people))
 
 
@@ -192,7 +215,7 @@ def choice_answers(cells: ItemCells, columns: Sequence[Column]) -> Answers:
 def ranking_answers(cells: ItemCells, columns: Sequence[Column]) -> Answers:
     cells.job.assign(cells.table, columns, "ranking")
     if backwards := [column for column in columns if words.WORST_FIRST.search(column.key)]:
-        cells.job.doubt(f"the lists under {headers(backwards)} were read with the best first", cells.table.file)
+        cells.job.warn(f"the lists under {headers(backwards)} were read with the best first", cells.table.file)
     return cells.answers(columns, list(map(cells.rankings, columns)))
 
 
@@ -218,15 +241,17 @@ def add_vetoes(cells: ItemCells, answers: Answers, columns: Sequence[Column]) ->
     vetoes = {cell: cells.ticks(cell, known) for cell in cells_of(columns)}
     for index, ballot in enumerate(answers.rows):
         if found := {item for column in columns for item in vetoes.get(column.cells[index], ())}:
-            clashing += [cells.people.names[index]] * any(found.intersection(group) for group in ballot.order)
+            if any(found.intersection(group) for group in ballot.order):
+                clashing.append(cells.people.names[index])
             ballot.vetoes |= found
     if clashing:
         note = "Where an item was both ranked and refused, the refusal counts."
         job.records.append(Filling(note, tuple(clashing)))
-        job.doubt(f"{note} This concerns {listed(list(map(quoted, clashing)))}", table.file)
+        job.warn(f"{note} This concerns {listed(list(map(quoted, clashing)))}", table.file)
     ranked = set(answers.items)
     strangers = [item for items in vetoes.values() for item in items if item not in ranked]
     if strangers and answers.complete:
-        cause = f"{tally(Counter(strangers))} cannot be refused, being no item; use --rename OLD=NEW or --blank"
-        raise job.refusal(cause, blank=strangers)
+        cause = f"{tally(Counter(strangers))} cannot be refused, being no item. What is {quoted(strangers[0])}?"
+        typed = job.typed("the item that is meant", "rename", "ITEM", strangers[0])
+        raise job.ask(cause, [job.option("It refuses nothing", blank=strangers[:1])], typed=typed)
     answers.items += dict.fromkeys(strangers)

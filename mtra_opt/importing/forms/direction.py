@@ -1,10 +1,10 @@
 """Whether numbers are ranks or ratings. A wrong guess would turn every preference upside down."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from mtra_opt.importing.ballots import Score
-from mtra_opt.importing.tables.words import RANK_WORD, RATING_WORD, WORST_FIRST, valence
+from mtra_opt.importing.tables.words import RANK_WORD, RATING_WORD, WORST_FIRST
 
 # A heading that explains its scale, as in `1 = best`, may mean either direction.
 _OWN_SCALE = re.compile(r"\d\s*(=|is\b|being\b|for\b|ist\b)|=\s*\d|schulnote|grades?\b")
@@ -14,7 +14,6 @@ _IS_BAD = r"[^,;.]{0,30}?\b(wors[et]|least|less|last|lowest|lower|dislike|not)\b
 _HIGH_IS_BEST = re.compile(rf"{_HIGH} (numbers?\b(?!{_IS_BAD})|is better|the better)|{WORST_FIRST.pattern}")
 _LOW_IS_BEST = re.compile(rf"{_LOW} (numbers?\b(?!{_IS_BAD})|is better|the better)")
 _ONE_IS_BEST = re.compile(r"\b1\s*(=|is|being)\s*(the |your )?(best|fav|top|first|most)")
-_EXPLAINED = re.compile(r"(\d{1,3})\s*(?:=|is\b|being\b|for\b)\s*([^\d,;)]{1,40})")
 
 
 def certain_meaning(rows: Sequence[Sequence[Score]], item_count: int, wording: str) -> str | None:
@@ -52,20 +51,3 @@ def filler(rows: Sequence[Sequence[Score]]) -> Score | None:
             if all(row == list(range(1, len(row) + 1)) for row in others) and any(row[1:] for row in others):
                 return number
     return None
-
-
-def likely_meaning(rows: Sequence[Sequence[Score]], wording: str, labels: Mapping[int, str]) -> str:
-    """What to propose to the user. `labels` has the words that stand beside some of the numbers."""
-    explained = {int(number): text for number, text in _EXPLAINED.findall(wording)} | dict(labels)
-    sounds = {score: 4 if "first" in text else valence(text) for score, text in explained.items()}
-    if known := sorted((score, level) for score, level in sounds.items() if level):
-        (low, low_level), (_, high_level) = known[0], known[-1]
-        if low_level != high_level:
-            return "ranks" if low_level > high_level else "ratings"
-        return "ranks" if (low <= 1) == (low_level > 0) else "ratings"
-    if _HIGH_IS_BEST.search(wording) or _LOW_IS_BEST.search(wording):
-        return "ratings" if _HIGH_IS_BEST.search(wording) else "ranks"
-    if bool(RANK_WORD.search(wording)) != bool(RATING_WORD.search(wording)):
-        return "ranks" if RANK_WORD.search(wording) else "ratings"
-    filled = list(filter(None, rows))
-    return "ranks" if 4 * sum(row[0] in (0, 1) for row in filled) >= 3 * len(filled) else "ratings"

@@ -4,18 +4,16 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted
-from mtra_opt.importing.forms.questions import Topic, by_question, one_question
+from mtra_opt.importing.forms.proposals import holds_lists
 from mtra_opt.importing.forms.scales import best_scale
+from mtra_opt.importing.forms.topics import Topic, UnclearLayout, by_question, one_question
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.tables import words
 from mtra_opt.importing.tables.columns import Column, Table, cells_of, headers, rarely_repeat, rows_count_up, tally
 
-_WAYS = "say what they hold, as in --column HEADER=choice, ranking (in order), ticks (in no order) or item"
 _SUFFIXED = re.compile(r"(.*[^\s_–-])([\s_–-]++)([^\W\d_]++)", re.DOTALL)
 _TEXT = ("text", "texte", "texto")
-_IN_ORDER = re.compile(rf"{words.RANK_WORD.pattern}|prefer|wish")
 
 
 def moodle_columns(job: Job, table: Table, columns: Sequence[Column]) -> dict[Column, Column]:
@@ -28,7 +26,7 @@ def moodle_columns(job: Job, table: Table, columns: Sequence[Column]) -> dict[Co
         if (match := _SUFFIXED.fullmatch(column.header[:2000])) and (item := by_header.get(match[1])):
             beside[item][match[3].casefold() if match[3].casefold() in _TEXT else match[2].strip() + match[3]] = column
     found = {item: own[text] for item, own in beside.items() for text in _TEXT if text in own}
-    if all(len(beside[x]) == 1 and text.given and all(map(words.is_number, text.given)) for x, text in found.items()):
+    if all(len(beside[x]) == 1 and all(map(words.is_number, text.given)) for x, text in found.items()):
         found = {}
     if not found and len(suffixes := {tuple(own) for own in beside.values()}) == 1:
         # In another language: the same two suffixes for every item, of which the second is `yes` or `no`.
@@ -46,12 +44,15 @@ def item_columns(job: Job, table: Table, columns: Sequence[Column], topic: Topic
     numeric = [column for column in columns if _holds_numbers(job, column)]
     found = _grid(job, table, columns, numeric, topic) or _alike(job, columns, numeric)
     if not found:
-        raise _no_preferences(job, table, columns, topic)
+        raise UnclearLayout(
+            "no preferences were found under headers such as 'first choice', or as a number for each item"
+        )
     if not found[1:]:
-        job.doubt(f"{headers(found)} is the only item; if its cells are items, see --column HEADER=choice", table.file)
-    if not best_scale(job, cells_of(found))[1] and (role := _other_role(found)):
-        cause = f"the columns {headers(found)} hold {tally(cells_of(found))}; {_WAYS}, or order the words with --scale"
-        raise job.refusal(cause, **job.as_role(table, [column for column in found if column.given], topic.role(role)))
+        job.warn(f"{headers(found)} is the only item; if its cells are items, see --column HEADER=choice", table.file)
+    if not best_scale(job, cells_of(found))[1] and not _hold_opinions(found):
+        raise UnclearLayout(f"the columns {headers(found)} hold {tally(cells_of(found), 4)}", found)
+    if _hold_codes(found) and not job.recipe.values:
+        raise UnclearLayout(f"the numbers under {headers(found)} look like names of items, not like ratings", found)
     return found
 
 
@@ -70,19 +71,25 @@ def _grid(job: Job, table: Table, columns: Sequence[Column], numeric: list[Colum
     grids = {q: grid for q, grid in by_question(columns).items() if scoring.intersection(grid) or _sharing(job, grid)}
     if not grids:
         return []
-    grid, in_grids = one_question(job, table, grids, topic, "item"), {c for grid in grids.values() for c in grid}
-    strays = [column for column in numeric if column.given and column not in in_grids]
-    if strays and rows_count_up([*grid, *strays]) and not rows_count_up(grid):
+    grid, in_grids = one_question(job, table, grids, topic), {c for grid in grids.values() for c in grid}
+    strays = [column for column in numeric if column not in in_grids]
+    filled = [column for column in strays if column.given]
+    is_title = not words.is_instruction(grid[0].question) and not grid[0].code and not grid[0].header.endswith("]")
+    if (filled and rows_count_up([*grid, *filled])) or (strays and is_title and _on_one_scale(grid, filled)):
         # Titles that only start alike: each row ranks the others with them.
-        return sorted([*grid, *strays], key=lambda column: column.number)
+        for column in grid if is_title else ():
+            column.question, column.label = "", column.header
+        return sorted([*grid, *(strays if is_title else filled)], key=lambda column: column.number)
     # `Clay [am]` and `Clay [pm]` beside `Chess` may be three items.
-    if strays and not words.ASKING.search(grid[0].question) and not grid[0].code:
-        cause = (
-            f"the question {quoted(grid[0].question)} does not cover {headers(strays)}; use --ignore-column, or name "
-            "all the items with --column HEADER=item"
-        )
-        raise job.refusal(cause, **job.as_role(table, strays, "unread"))
+    if filled and not words.ASKING.search(grid[0].question) and not grid[0].code:
+        both = sorted([*grid, *filled], key=lambda column: column.number)
+        raise UnclearLayout(f"the question {quoted(grid[0].question)} does not cover {headers(filled)}", grid, both)
     return grid
+
+
+def _on_one_scale(grid: Sequence[Column], others: Sequence[Column]) -> bool:
+    top = max((words.rough_score(cell) or 0 for cell in cells_of(grid)), default=0)
+    return all((words.rough_score(cell) or 0) <= max(top, 10) for cell in cells_of(others))
 
 
 def _alike(job: Job, columns: Sequence[Column], numeric: list[Column]) -> list[Column]:
@@ -107,33 +114,34 @@ def _sharing(job: Job, columns: Sequence[Column]) -> list[Column]:
     )
     shared = set(best_scale(job, cells)[1]) | {column.label for column in columns}
     shared |= {cell for cell in cells if all(uses[word] > 1 for word in words.parts(cell.casefold()))}
-    shared |= {cell for cell in cells if job.is_never(cell) or (len(cell) < 25 and words.valence(cell) is not None)}
+    shared |= {cell for cell in cells if job.is_never(cell) or (len(cell) < 25 and words.is_opinion(cell))}
     found = [column for column in columns if column.mostly(shared.__contains__)]
     return found if found[1:] else []
 
 
-def _other_role(columns: Sequence[Column]) -> str | None:
-    """The likeliest role, unless it is clear that the cells are opinions of the items above them."""
+def _hold_opinions(columns: Sequence[Column]) -> bool:
+    """Whether it is clear that the cells are opinions of the items above them."""
     cells = cells_of(columns)
     if not columns[0].headed:
-        return "choice" if rarely_repeat(columns) else "item"
-    if words.are_opinions(cells, 1 / 2) or cells.keys() <= {column.label for column in columns if column.question}:
-        return None
-    uses = Counter(part for cell in cells for part in words.parts(cell))
-    if any(uses[part] > 1 for cell in cells for part in words.parts(cell) if part != cell):
-        return "ticks"
-    ticked = all(set(column.given) <= {column.label} for column in columns)
-    return "choice" if len(cells) > 1 and not (columns[0].question or ticked) and rarely_repeat(columns) else None
-
-
-def _no_preferences(job: Job, table: Table, columns: Sequence[Column], topic: Topic) -> InputError:
-    cause = (
-        "no preferences were found: expected columns such as 'first choice', or a column of numbers for each item; "
-        f"the header has {headers(columns or table.columns, 8)}"
+        return False
+    if words.are_opinions(cells, 1 / 2) or all(set(column.given) <= {column.label} for column in columns):
+        return True
+    return not holds_lists(columns) and (
+        len(cells) < 2 or bool(columns[0].question) or not rarely_repeat(columns, 1 / 2)
     )
-    if not (filled := [column for column in columns if column.given]):
-        return InputError(cause)
-    lists = [column for column in filled if any(re.search("[;,]", cell) for cell in column.given)]
-    guess = max(filled, key=lambda c: (bool(words.ASKING.search(c.header)), c in lists, -len(c.given)))
-    role = "choice" if guess not in lists else "ranking" if _IN_ORDER.search(guess.key) else "ticks"
-    return job.refusal(f"{cause}. To read them, {_WAYS}", **job.as_role(table, [guess], topic.role(role)))
+
+
+def _hold_codes(columns: Sequence[Column]) -> bool:
+    """Whole numbers such as 101 and 204, of which a row has none twice, and which are neither round nor points."""
+    cells = cells_of(columns)
+    if not cells or not all(cell.isdecimal() and len(cell) < 20 for cell in cells) or not rarely_repeat(columns, 1):
+        return False
+    numbers = list(map(int, cells))
+    sums = {sum(int(cell) for cell in row if cell in cells) for row in zip(*(c.cells for c in columns), strict=True)}
+    is_unusual = max(numbers) > 100 or cells.total() >= 2 * len(cells)
+    return (
+        min(numbers) > 10
+        and is_unusual
+        and (len(sums) > 1 or len(cells) <= len(columns))
+        and any(n % 5 for n in numbers)
+    )

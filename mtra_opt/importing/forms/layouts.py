@@ -1,24 +1,30 @@
-"""Reads a table by the roles that the user stated, or else by the first layout that fits."""
+"""Reads a table by the roles that the user stated, or else by the first layout that fits and has no rival."""
 
-import re
 from collections.abc import Collection, Sequence
 
 from mtra_opt.base.errors import InputError
+from mtra_opt.base.text import quoted
 from mtra_opt.importing.ballots import Answers
 from mtra_opt.importing.forms.choice_columns import numbered_choices, ranking_column
 from mtra_opt.importing.forms.choices import ItemCells, add_vetoes, choice_answers, ranking_answers, tick_answers
 from mtra_opt.importing.forms.item_columns import item_columns, moodle_columns
 from mtra_opt.importing.forms.people import Respondents
-from mtra_opt.importing.forms.questions import Topic, mentions, own_columns
+from mtra_opt.importing.forms.proposals import (
+    families,
+    holds_lists,
+    layout_question,
+    ranked_run,
+    sample,
+    sharing_cells,
+)
 from mtra_opt.importing.forms.scores import moodle_answers, score_answers
+from mtra_opt.importing.forms.topics import Topic, UnclearLayout, by_question, mentions, own_columns
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.recipe import PREFERENCE_ROLES
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column, cells_of, headers
+from mtra_opt.importing.tables.columns import Column, cells_of, headers, rarely_repeat, rows_count_up
 
 _NAMING_READERS = {"choice": choice_answers, "ranking": ranking_answers, "ticks": tick_answers}
-_RESERVE = re.compile(r"\b(back ?up|reserve|alternat\w+|fall ?back|otherwise|ersatz\w*)\b")
-_TOP = re.compile(r"\b(favou?rite|top|best|main)\b")
 
 
 def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collection[str] = ()) -> Answers:
@@ -37,8 +43,13 @@ def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collecti
     if roles[1:]:
         raise InputError(f"one type's columns cannot have both the roles {roles[0]!r} and {roles[1]!r}", "--column")
     if not roles:
-        free = own_columns(job, table, free, topic)
-        answers = _found(cells, free, topic)
+        try:
+            free = own_columns(job, people.table, free, topic)
+            answers = _found(cells, free, topic)
+        except UnclearLayout as doubt:
+            if not cells_of(free):
+                raise InputError(f"{doubt.cause}; the header has {headers(table.columns, 8)}") from None
+            raise layout_question(job, people, free, topic, offered, doubt) from None
     elif roles[0] in _NAMING_READERS:
         answers = _NAMING_READERS[roles[0]](cells, stated[roles[0]])
     else:
@@ -48,7 +59,7 @@ def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collecti
         add_vetoes(cells, answers, vetoing)
     # Where the roles are stated, the columns that are left may be another type's.
     unread = [column for column in free if not job.has_role(table, column) and not (roles and topic.besides)]
-    _doubt_unread_vetoes(cells, answers, unread)
+    _warn_of_unread_vetoes(cells, answers, unread)
     if passed_over := unread + answers.sums:
         answers.notes.insert(0, f"These columns were not read: {headers(passed_over)}.")
     return answers
@@ -56,12 +67,16 @@ def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collecti
 
 def _found(cells: ItemCells, columns: list[Column], topic: Topic) -> Answers:
     job, people = cells.job, cells.people
+    _check_headed(cells, columns)
     if captions := moodle_columns(job, cells.table, columns):
         return moodle_answers(job, people, captions, topic)
     if choices := numbered_choices(cells, columns, topic):
-        return _without_strays(cells, choice_answers(cells, choices), choices, columns, topic)
+        _check_no_rival(cells, choices, columns, topic, are_items=False)
+        _check_no_strays(cells, choices, columns, topic, "choice")
+        return choice_answers(cells, choices)
     if ranking := ranking_column(cells, columns, topic):
-        return _without_strays(cells, ranking_answers(cells, ranking), [], columns, topic)
+        _check_no_strays(cells, ranking, columns, topic, "ranking")
+        return ranking_answers(cells, ranking)
     items = item_columns(job, cells.table, columns, topic)
     if cells_of(items) and all(set(column.given) <= {column.label} for column in items):
         return tick_answers(cells, items)
@@ -70,35 +85,89 @@ def _found(cells: ItemCells, columns: list[Column], topic: Topic) -> Answers:
         # A header such as `Score_A` is the item's name, unless the table of items calls it `A`.
         for column in items:
             column.label = column.header
+    _check_no_rival(cells, items, columns, topic, are_items=True)
     return score_answers(job, people, items, topic)
 
 
-def _without_strays(
-    cells: ItemCells, answers: Answers, choices: list[Column], columns: Sequence[Column], topic: Topic
-) -> Answers:
+def _check_headed(cells: ItemCells, columns: Sequence[Column]) -> None:
+    if not (unheaded := [column for column in columns if not column.header]):
+        return
+    job, table, first = cells.job, cells.table, unheaded[0]
+    index = next(i for i, cell in enumerate(first.cells) if cell)
+    options = [
+        job.role_option(
+            f"Leave {headers(unheaded)} out, with {quoted(first.cells[index])}", table, {"unread": unheaded}
+        )
+    ]
+    # One header may stand for a list that runs on to the right.
+    for run in (run for run in sharing_cells(columns) if first in run):
+        text = f"{headers(run)} are choices. {sample(cells.people, run, 'choice')}"
+        options.insert(0, job.role_option(text, table, {"choice": run}))
+    cause = "this cell is under no header; the row may have too many separators. What is it?"
+    raise job.ask(cause, options, table.place(index, first), typed=job.typed("its role", "columns", "COLUMN=ROLE"))
+
+
+def _check_no_rival(
+    cells: ItemCells, found: list[Column], columns: Sequence[Column], topic: Topic, are_items: bool
+) -> None:
+    """Columns that were found by weak signs are doubted if others look like answers too."""
+    others = [column for column in columns if column not in found and column.given]
+
+    def names_offered(names: Collection[str]) -> bool:
+        return any(words.folded(cells.job.renamed(name)) in cells.certain for name in names)
+
+    if cells.offered:
+        if names_offered([name for c in found for name in (c.label, c.header)] if are_items else cells_of(found)):
+            return
+        if any(names_offered([column.label, *column.given]) for column in columns):
+            raise UnclearLayout(f"{headers(found)} name nothing that is in the table of items", found)
+    rivals = [*by_question(others).values(), *families(others), ranked_run([c for c in others if c.scored])]
+    if any(rival and mentions(rival[0], topic.name) for rival in rivals) and not mentions(found[0], topic.name):
+        rivals = [rival for rival in rivals if rival and mentions(rival[0], topic.name)]
+    elif any(words.says_choice(column.header) or mentions(column, topic.name) for column in found):
+        return
+    elif are_items:
+        is_plain = bool(found[0].question) or (len(found) > 1 and rows_count_up(found))
+        rivals = [] if is_plain else [group for group in sharing_cells(others) if rarely_repeat(group)]
+        rivals += [[column] for column in others if not found[1:] or (not is_plain and holds_lists([column]))]
+    if rivals := list(filter(None, rivals)):
+        raise UnclearLayout(f"both {headers(found, 3)} and {headers(rivals[0], 3)} may be answers", found, *rivals)
+
+
+def _check_no_strays(cells: ItemCells, found: list[Column], columns: Sequence[Column], topic: Topic, role: str) -> None:
     """No other column may name the items, as it may be one more choice."""
-    job, table, items = cells.job, cells.table, set(answers.items)
-    for column in columns:
-        naming = sum(count for cell, count in column.given.items() if cell in items)
-        if not job.has_role(table, column) and 2 * naming > sum(map(bool, column.cells)):
-            cause = (
-                f"the column {headers([column])} holds items, but is not a numbered choice; give it a role, as in "
-                "--column HEADER=choice (for each choice, in order) or HEADER=never, or use --ignore-column"
-            )
-            remedy = job.as_role(table, [column], "unread")
-            if words.REFUSING.search(column.key):
-                remedy = job.as_role(table, [column], topic.role("never"))
-            elif choices and _TOP.search(column.key):
-                remedy = job.as_role(table, [column, *choices], topic.role("choice"))
-            elif choices and _RESERVE.search(column.key):
-                remedy = job.as_role(table, [*choices, column], topic.role("choice"))
-            raise job.refusal(cause, **remedy)
-    return answers
+    job, table = cells.job, cells.table
+    items = {part for cell in cells_of(found) for part in (words.listed_in(cell) if role == "ranking" else [cell])}
+    kin = {column for family in families(columns) if found[0] in family for column in family}
+
+    def is_stray(column: Column) -> bool:
+        naming = sum(count for cell, count in column.given.items() if cell in items and not words.is_no_answer(cell))
+        return 2 * naming > sum(map(bool, column.cells)) or (naming > 0 and column in kin)
+
+    if not (strays := [c for c in columns if c not in found and not job.has_role(table, c) and is_stray(c)]):
+        return
+    first, options = strays[0], []
+    in_file_order = sorted([*found, *strays], key=lambda column: column.number)
+    for order in (in_file_order, [*found, *strays], [*strays, *found], [*found, first]) if role == "choice" else ():
+        text = f"{headers(order)} are the choices. {sample(cells.people, order, role)}"
+        options.append(job.role_option(text, table, {topic.role(role): order}))
+    index = next(i for i, cell in enumerate(first.cells) if cell in items)
+    person, cell = cells.people.names[index], quoted(first.cells[index])
+    options += [
+        job.role_option(
+            f"It holds what people refuse: {person} never gets {cell}", table, {topic.role("never"): [first]}
+        ),
+        job.role_option(f"It has nothing to do with this allocation: {cell} is not read", table, {"unread": [first]}),
+    ]
+    also = f", as {'do' if strays[2:] else 'does'} {headers(strays[1:])}" if strays[1:] else ""
+    raise job.ask(
+        f"the column {headers([first])} holds items{also}, but is not a numbered choice. What is it?", options
+    )
 
 
-def _doubt_unread_vetoes(cells: ItemCells, answers: Answers, unread: Sequence[Column]) -> None:
+def _warn_of_unread_vetoes(cells: ItemCells, answers: Answers, unread: Sequence[Column]) -> None:
     items = set(map(words.folded, answers.items)) | cells.certain
     for column in (column for column in unread if words.REFUSING.search(column.key)):
         if any(words.folded(part) in items for cell in column.given for part in cells.split(cell, items)[0]):
             cause = f"{headers([column])} seems to list refused items, but is unread; see --column HEADER=never"
-            cells.job.doubt(cause, cells.table.file)
+            cells.job.warn(cause, cells.table.file)

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.files import values
+from mtra_opt.importing.account import USED
 from mtra_opt.importing.ballots import Answers, Ballot, weak_order
 from mtra_opt.importing.forms.choices import first_mention_counts
 from mtra_opt.importing.forms.people import Respondents
-from mtra_opt.importing.forms.questions import Topic
-from mtra_opt.importing.forms.scores import cell_scores, meaning_needed, meaning_of
-from mtra_opt.importing.forms.submissions import rows_by
+from mtra_opt.importing.forms.scores import cell_scores, meaning_of, meaning_options
+from mtra_opt.importing.forms.submissions import long_sample, rows_by
+from mtra_opt.importing.forms.topics import Topic
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.tables import words
 from mtra_opt.importing.tables.columns import Column, headers
@@ -49,7 +50,7 @@ def long_answers(
     table, groups = people.table, rows_by(zip(people.names, periods, strict=True))
     never = set(filter(job.is_never, scoring.given))
     scores, on_scale = cell_scores(job, people, [scoring], never)
-    meaning = "ranks" if on_scale else meaning_of(job, topic.name) or _meaning(job, people, scoring, topic)
+    meaning = "ranks" if on_scale else meaning_of(job, topic.name) or _meaning(job, people, scoring, naming, topic)
     job.assign(table, naming, "choice")
     job.assign(table, [scoring], "scale" if on_scale else meaning.removesuffix("s"))
     ballots, twice, items = [], [], {}
@@ -59,7 +60,8 @@ def long_answers(
             if scoring.cells[index] in scoring.given or any(column.cells[index] for column in naming):
                 names = (values.name(column.cells[index], table.place(index, column)) for column in naming)
                 item = "\t".join(name.replace("\t", " ") for name in names)
-                twice += [(index, item)] * (item in own)
+                if item in own:
+                    twice.append((index, item))
                 own.setdefault(item, scoring.cells[index])
         items.update(own)
         order = weak_order(zip(own, map(scores.get, own.values()), strict=True), meaning == "ratings")
@@ -67,15 +69,15 @@ def long_answers(
     if twice:
         index, item = twice[0]
         first_mention_counts(job, [people.names[i] for i, _ in twice], item.replace("\t", "+"), table.row_list([index]))
+    job.account.mark(table.file, table.rows, USED)
     types = [column.header for column in naming]
     return people.keeping([rows[0] for rows in groups]), Answers(ballots, list(items), False, types=types)
 
 
-def _meaning(job: Job, people: Respondents, scoring: Column, topic: Topic) -> str:
+def _meaning(job: Job, people: Respondents, scoring: Column, naming: Sequence[Column], topic: Topic) -> str:
     if job.stated(people.table, "rank") or (scoring.key in _RANK and not job.stated(people.table, "rating")):
         return "ranks"
     if job.stated(people.table, "rating") or scoring.key in _RATING:
         return "ratings"
-    guess = "ratings" if scoring.key in ("points", "value", "bid") else "ranks"
-    cause = f"the numbers under {headers([scoring])} could be ranks (1 is best) or ratings (higher is better)"
-    raise meaning_needed(job, topic, f"{cause}; say which with --values", guess)
+    cause = f"the numbers under {headers([scoring])} could be ranks or ratings. Which are they?"
+    raise job.ask(cause, meaning_options(job, topic, lambda role: long_sample(people, naming[0], scoring, role)))

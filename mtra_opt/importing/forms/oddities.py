@@ -9,7 +9,7 @@ from mtra_opt.base.errors import InputError
 from mtra_opt.importing.ballots import Score
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column, Table, headers
+from mtra_opt.importing.tables.columns import Column, Table, headers, tally
 
 Rows = Sequence[Sequence[Score | None]]
 
@@ -39,10 +39,10 @@ def sum_columns(columns: Sequence[Column], scores: Mapping[str, Score]) -> list[
 def check_alike(
     job: Job, table: Table, columns: Sequence[Column], rows: Rows | None, meaning: str | None
 ) -> list[Column]:
-    """One sign that a column is no item is a warning. A telling header with a second sign is a refusal.
+    """One sign that a column is no item is a warning. Numbers far off, or a header and a second sign, are a question.
 
-    Ratings may be on any scale, so once the user says that they are, nothing is refused. Returns the columns that
-    were let through in spite of a telling header.
+    Ratings may be on any scale, so once the user says that they are, nothing is asked. Returns the columns that were
+    let through in spite of a sign, which are asked about if the numbers' meaning is unclear.
     """
     if all(column.question for column in columns):
         return []
@@ -52,19 +52,38 @@ def check_alike(
     asking = {k for k, column in enumerate(columns) if column.header.endswith(("?", ":"))}
     asking = asking & free if 2 * len(asking) < len(columns) else set()
     far, unusual = _odd_numbers(rows, len(columns)) if rows else (set(), set())
-    unusual |= _odd_headers(columns)
-    # A project's title may be a question.
-    refused = named | asking if not rows else set() if meaning == "ratings" else (far & free) | (named & unusual)
-    if refused:
-        raise unlike_the_others(job, table, [columns[k] for k in sorted(refused)])
-    if odd := [columns[k] for k in sorted(free & (named | asking | unusual | far))]:
-        job.doubt(f"{headers(odd, 10)} was read as an item, but is unlike its neighbours; {_ADVICE}", table.file)
-    return [columns[k] for k in sorted(named | (asking & unusual))]
+    odd_header = _odd_headers(columns)
+    if not rows:
+        asked = named | asking
+    elif meaning == "ratings":
+        asked = set()
+    else:
+        # A project's title may be a question, or `Form`.
+        asked = (far & free) | (named & unusual) | {k for k in named & odd_header if not _fits_in(k, rows)}
+    if asked:
+        raise unlike_the_others(job, table, columns[min(asked)])
+    if odd := [columns[k] for k in sorted(free & (named | asking | unusual | odd_header | far))]:
+        job.warn(f"{headers(odd, 10)} was read as an item, but is unlike its neighbours; {_ADVICE}", table.file)
+    return [columns[k] for k in sorted(named | (asking & (unusual | odd_header)) | (unusual & free))]
 
 
-def unlike_the_others(job: Job, table: Table, odd: Sequence[Column]) -> InputError:
-    cause = f"the {'numbers' if odd[0].scored else 'cells'} under {headers(odd)} are unlike the others; {_ADVICE}"
-    return job.refusal(cause, **job.as_role(table, odd, "unread"))
+def unlike_the_others(job: Job, table: Table, odd: Column) -> InputError:
+    cells = tally(odd.given, 3)
+    options = [
+        job.role_option(f"It is about the person, and is not read: {cells}", table, {"unread": [odd]}),
+        job.option(f"{headers([odd])} is an item that people can get", items=[odd.header]),
+    ]
+    return job.ask(
+        f"the {'numbers' if odd.scored else 'cells'} under {headers([odd])} are unlike the others. Is it an item?",
+        options,
+    )
+
+
+def _fits_in(k: int, rows: Rows) -> bool:
+    """Whether it is on the others' scale, and never ties with one."""
+    top = max((score for row in rows for score in (*row[:k], *row[k + 1 :]) if score is not None), default=0)
+    own = [(row[k], row) for row in rows]
+    return all(score is None or (row.count(score) == 1 and score <= max(top, 10)) for score, row in own)
 
 
 def _odd_headers(columns: Sequence[Column]) -> set[int]:
@@ -93,10 +112,15 @@ def _odd_numbers(rows: Rows, width: int) -> tuple[set[int], set[int]]:
     found = {k: own for k, cells in enumerate(columns) if (own := set(cells) - {None})}
     usual = statistics.median_low(map(max, found.values())) if found else 0
     uses = Counter(score for own in found.values() for score in own)
+    tops = dict(sorted(((k, max(own)) for k, own in found.items()), key=lambda entry: entry[1])[-2:])
+    is_ranked = not has_ties and max(tops.values(), default=0) <= width
     far, unusual = set(), set()
     for k, own in found.items():
         several = len(rows) - columns[k].count(None) > 1
-        if min(own) > max(10, width, 3 * usual) or (max(own) > width and several and ranks_without(k)):
+        others = max((top for other, top in tops.items() if other != k), default=0)
+        # The others keep to a usual scale, and this column lies wholly above it.
+        above = len(rows) > 3 and width > 2 and any(others <= end < min(own) for end in (5, 10)) and not is_ranked
+        if above or min(own) > max(10, width, 3 * usual) or (max(own) > width and several and ranks_without(k)):
             far.add(k)
         # The others use a short scale, and most of this column's numbers are not on it.
         off_scale = len(rows) >= 10 and len(uses) - len(own) <= 11 and 2 * sum(uses[s] == 1 for s in own) > len(own)

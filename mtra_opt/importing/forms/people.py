@@ -1,24 +1,28 @@
 """Who answered in each row, and which columns are left to hold preferences."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_AGENTS
 from mtra_opt.base.text import counted, listed, quoted
 from mtra_opt.files import values
-from mtra_opt.files.decoding import Remediable
 from mtra_opt.importing.ballots import voter_name
 from mtra_opt.importing.job import Job
-from mtra_opt.importing.recipe import PREFERENCE_ROLES
+from mtra_opt.importing.questions import Option
+from mtra_opt.importing.recipe import NO_COLUMN, PREFERENCE_ROLES
 from mtra_opt.importing.tables import words
 from mtra_opt.importing.tables.columns import Column, Table, cells_of, count_up, headers, rows_count_up
 
 _ANONYMOUS = ("", "anonymous", "anonym", "anonyme", "anónimo")
 _SUPPLY_ROW = ("capacity", "supply", "seats", "places", "maximum", "minimum")
 _MARKING = re.compile(r"^(Points|Feedback) - |\[(Score|Feedback)\]$|^Total score$")
-_NO_RESPONSE = ("Survey Preview", "Survey Test", "Spam")
+_NO_RESPONSE = ("Survey Preview", "Survey Test")
+# Qualtrics' status of a preview, a test or spam, in words or as a code.
+_NO_RESPONSE_IN_SURVEY = (*_NO_RESPONSE, "Spam", "1", "2", "8", "9", "12", "17")
+_MOST_NAMINGS = 6
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,6 @@ class Respondents:
 
 def respondents(job: Job, table: Table, topic: str = "", naming: Sequence[Column] = ()) -> Respondents:
     """`topic` is the type that the table is about. `naming` overrules the search for the column of names."""
-    _refuse_missing_header(job, table)
     preferences = set(job.stated(table, *PREFERENCE_ROLES))
     taken = set(job.stated(table, "unread", "type", "priority", "time")) | preferences
     aside = {column for column in _asides(table) if column not in preferences}
@@ -49,10 +52,11 @@ def respondents(job: Job, table: Table, topic: str = "", naming: Sequence[Column
     patterns = (*words.PERSON, words.FIRST_NAME, words.LAST_NAME)
     identifying = list(dict.fromkeys(c for pattern in patterns for c in free if pattern.fullmatch(c.key)))
     chosen = list(naming) or job.stated(table, "person")
-    if not chosen and job.recipe.id_column is not None:
-        cause = f"there is no column {quoted(job.recipe.id_column)}; the header has {headers(table.columns, 8)}"
-        raise Remediable(cause, id_column=None)
-    chosen = chosen or _person_columns(job, table, free, identifying, topic)
+    if not chosen and not job.has_no_names(table):
+        if job.recipe.id_column:
+            cause = f"there is no column {quoted(job.recipe.id_column)}; the header has {headers(table.columns, 8)}"
+            raise InputError(cause, "--id-column")
+        chosen = _person_columns(job, table, free, identifying, topic)
     # After the name, a column of numbers called `no` or `student` is an item like any other.
     start = min((column.number for column in chosen), default=0)
     others = [column for column in identifying if column.number < start or not _looks_scored(column)]
@@ -60,54 +64,15 @@ def respondents(job: Job, table: Table, topic: str = "", naming: Sequence[Column
     job.assign(table, others, "unread")
     used = {*taken, *aside, *chosen, *others, *job.stated(table, "carried")}
     rest = [column for column in table.columns if column in preferences or column not in used]
-    _refuse_unheaded(job, table, [column for column in rest if column not in preferences])
-    names = _names(job, table, chosen, others) if chosen else list(map(voter_name, range(len(table.rows))))
+    names = _names(job, table, chosen) if chosen else list(map(voter_name, range(len(table.rows))))
+    _check_rows(job, table, chosen, names, rest)
     return Respondents(table, names, [column.number for column in chosen], [column.number for column in rest])
-
-
-def _refuse_missing_header(job: Job, table: Table) -> None:
-    """A first row whose cells come again below it is somebody's answer."""
-    first, *others = table.columns
-    known = (*words.PERSON, words.TIME, words.LAST_NAME)
-    if not others or not first.header or not first.headed or any(pattern.fullmatch(first.key) for pattern in known):
-        return
-    below = cells_of(column for column in others if set(column.given) != {column.label})
-    again = 2 * sum(column.header in below for column in others) >= len(others)
-    numbers = all(words.is_number(column.header) for column in others) and not words.HEADER_WORD.fullmatch(first.key)
-    if numbers and job.rows("header_rows", table.file) is None:
-        cause = "the first row holds numbers, so the header may be missing; add a header, such as 'Name' and the items"
-    elif again and not any(words.is_number(column.header) for column in others):
-        cause = "the header is missing, so no preferences can be read: the first row is like the others; add one"
-    else:
-        return
-    *title, (first_row, _) = table.above
-    remedy = job.rows_remedy("header_rows", table.file, [0 if again else first_row])
-    if title and sum(map(bool, title[-1][1])) > 1:
-        cause = "the header seems to be shorter than the rows; complete it"
-        remedy = job.rows_remedy("header_rows", table.file, [title[-1][0]])
-    elif title and again:
-        remedy |= job.rows_remedy("skip_rows", table.file, [number for number, _ in title])
-    raise Remediable(f"{cause}, or say which row it is with --header-rows (0 for none)", **remedy)
-
-
-def _refuse_unheaded(job: Job, table: Table, columns: list[Column]) -> None:
-    if not (unheaded := [column for column in columns if not column.header]):
-        return
-    first = unheaded[0]
-    remedy = job.as_role(table, unheaded, "unread")
-    # One header may stand for a list that runs on to the right.
-    for head in (column for column in columns if column.number == first.number - 1):
-        if not head.scored and not words.choice_number(head.header) and head.given.keys() & cells_of(unheaded):
-            remedy = job.as_role(table, [head, *unheaded], "choice")
-    cause = (
-        "this cell is under no header; the row may have too many separators. If not, see --ignore-column or --column"
-    )
-    raise job.refusal(cause, table.place(next(i for i, cell in enumerate(first.cells) if cell), first), **remedy)
 
 
 def _asides(table: Table) -> list[Column]:
     """Times, remarks and what a survey tool records of its own accord."""
-    from_survey = any(words.FORM_DATA.fullmatch(column.key) for column in table.columns)
+    recorded = [column for column in table.columns if words.FORM_DATA.fullmatch(column.key)]
+    from_survey = _is_from_survey(table)
     is_quiz = any(column.key in ("total points", "total score") for column in table.columns)
 
     def aside(column: Column) -> object:
@@ -115,10 +80,24 @@ def _asides(table: Table) -> list[Column]:
             return True
         if words.REMARK.fullmatch(column.key):
             return not (column.given and column.scored and column.key.startswith(("note", "comment", "remark")))
-        own = words.FORM_DATA.fullmatch(column.key) or (from_survey and words.MORE_FORM_DATA.fullmatch(column.key))
-        return own or is_time(column)
+        return (from_survey and (column in recorded or words.MORE_FORM_DATA.fullmatch(column.key))) or is_time(column)
 
     return list(filter(aside, table.columns))
+
+
+def _is_from_survey(table: Table) -> bool:
+    """`IP address` is also a topic that people rank. A survey tool's own columns hold no ranks, or come first."""
+    recorded = [column for column in table.columns if words.FORM_DATA.fullmatch(column.key)]
+    scored = [column for column in table.columns if column.scored]
+
+    def is_own(column: Column) -> bool:
+        if column.code or column is table.columns[0] or re.search("duration|id$", column.key):
+            return True
+        if column.given:
+            return not _looks_scored(column)
+        return len(recorded) > 1 or not any(other.given for other in scored)
+
+    return any(map(is_own, recorded))
 
 
 def is_time(column: Column) -> bool:
@@ -158,65 +137,146 @@ def _person_columns(job: Job, table: Table, free: list[Column], identifying: lis
     may_name = not (numbered or first.question or siblings or identifying)
     _check_not_turned(job, table, free, topic)
     if not first.header or (may_name and not first.scored and (_mostly_distinct(first) or not alike)):
-        return [first]
-    if job.recipe.by_position or (numbered and not alike):
+        if not _holds_something_else(first, free[1:]):
+            return [first]
+    elif job.recipe.by_position or (numbered and not alike):
         return []
-    beside_choices = may_name and _mostly_distinct(first) and not all(column.scored for column in free)
-    if alike or (beside_choices and any(words.choice_number(column.header) for column in free)):
-        return alike[:1] or [first]
-    if identifying:
-        cause = f"the names under {headers(identifying)} are empty; number the people with --by-position"
-        raise job.refusal(f"{cause}, or name another column with --id-column", by_position=True)
-    cause = (
-        "no column of names was found: name it with --id-column, or number the rows with --by-position if "
-        f"{quoted(first.header)} is an item"
+    elif alike:
+        return alike[:1]
+    elif may_name and _mostly_distinct(first) and _numbers_people(first, free[1:]):
+        return [first]
+    cause = f"the names under {headers(identifying)} are empty" if identifying else "no column is headed as the names"
+    raise job.ask(
+        f"{cause}. Who is who?", naming_options(job, table), typed=job.typed("the column", "id_column", "COLUMN")
     )
-    distinct = may_name and len(first.given) == len(first.cells) and not set(first.given) & set(cells_of(free[1:]))
-    raise job.refusal(cause, **job.as_role(table, [first], "person") if distinct else {"by_position": True})
+
+
+def _holds_something_else(first: Column, rest: Sequence[Column]) -> bool:
+    """Dates are no names, and neither are the cells of the first in a run of choices."""
+    if first.mostly(words.is_date):
+        return True
+    return first.mostly(cells_of(rest).__contains__) and not any(column.key.endswith("1") for column in rest)
+
+
+def _numbers_people(first: Column, rest: Sequence[Column]) -> bool:
+    """Numbers before the choices are people's own, unless they repeat beside a column that could name everyone."""
+    if all(column.scored for column in rest) or not any(words.choice_number(column.header) for column in rest):
+        return False
+    return len(first.given) == len(first.cells) or not any(len(c.given) == len(c.cells) for c in rest[:1])
+
+
+def _joined(columns: Sequence[Column]) -> list[str]:
+    return [" ".join(" ".join(parts).split()) for parts in zip(*(column.cells for column in columns), strict=True)]
+
+
+def naming_options(job: Job, table: Table, present: Sequence[Column] = ()) -> Iterator[Option]:
+    """The ways to name people that tell more rows apart than the `present` columns do, and numbering the rows."""
+    taken = {*present, *job.stated(table, *PREFERENCE_ROLES, "unread", "type")}
+    everywhere = cells_of(column for column in table.columns if not column.scored)
+
+    def may_name(column: Column) -> bool:
+        is_shared = not column.scored and column.mostly(lambda cell: everywhere[cell] > column.given[cell])
+        is_answer = is_shared or column.question or words.says_choice(column.header)
+        return all(column.cells) and not (is_answer or is_time(column) or column.mostly(words.is_date))
+
+    def count(columns: Sequence[Column]) -> int:
+        return len(set(map(str.casefold, _joined(columns))) - {""})
+
+    free = [column for column in table.columns if column not in taken and may_name(column)]
+    worded = [column for column in free if not column.scored][:8]
+    is_stated = bool(job.stated(table, "person"))
+    ways = [sorted([*present, column], key=lambda c: c.number) for column in worded] if present else []
+    ways += [] if is_stated else [[column] for column in free]
+    ways += [] if is_stated else [[a, b] for a, b in pairwise(worded) if count([a]) < count([a, b])]
+    ways = [way for way in ways if not way[0].scored or count(way) == len(table.rows) or way[0].key.endswith("id")]
+    least = max(count(present), len(table.rows) // 3)
+    ways = sorted((way for way in ways if count(way) > least), key=lambda way: (-count(way), way[0].scored))
+    for way in ways[:_MOST_NAMINGS]:
+        shown = listed(list(map(quoted, dict.fromkeys(_joined(way)))), 3)
+        text = f"{headers(way)} {'together name' if way[1:] else 'names'} them: {count(way):,} people, {shown}"
+        yield job.role_option(text, table, {"person": way})
+    if not is_stated:
+        text = f"Each row is another person, with no name: {len(table.rows):,} people, from {voter_name(0)!r}"
+        yield job.option(text, columns={job.position(table, NO_COLUMN): "person"})
+
+
+def turned_option(job: Job, table: Table) -> Option:
+    people = [quoted(column.header) for column in table.columns[1:]]
+    return job.option(f"People are the columns: {len(people):,} people, {listed(people, 3)}", transpose=True)
 
 
 def _check_not_turned(job: Job, table: Table, free: list[Column], topic: str) -> None:
     """A first column that is headed like the items is only doubted if the rows read as ballots, or are said to."""
     first, *rest = free
-    of_items = first.key.removesuffix("s") in ("item", "option", words.short_key(topic).removesuffix("s") or "item")
-    if job.recipe.transpose or not first.given or not (of_items or first.mostly(words.says_choice)):
+    if job.recipe.transpose or not first.given or not rest:
         return
-    ranked = rows_count_up(rest) and not all(count_up(column.cells) for column in rest)
+    of_items = first.key.removesuffix("s") in ("item", "option", words.short_key(topic).removesuffix("s") or "item")
+    ranked_across, ranked_down = rows_count_up(rest), all(count_up(column.cells) for column in rest)
+    by_cells = ranked_down and not ranked_across and len(table.rows) > 2 and len(rest) > 1
+    by_words = of_items or first.mostly(words.says_choice)
     asked = any(column.question or words.says_choice(column.header) for column in rest)
-    cause = f"the rows under {quoted(first.name)} look like items or choices, not people; if people are the columns"
-    cause += ", give --transpose, and otherwise --id-column"
-    if not (ranked or asked or (of_items and job.recipe.values)):
-        raise job.refusal(cause, transpose=True)
-    job.doubt(cause, table.file)
+    cause = f"the rows under {quoted(first.name)} look like items or choices, not people"
+    if (by_cells or by_words) and not (
+        (ranked_across and not ranked_down) or asked or (of_items and job.recipe.values)
+    ):
+        raise job.ask(f"{cause}. Who is who?", [turned_option(job, table), *naming_options(job, table)])
+    if by_words:
+        job.warn(f"{cause}; if people are the columns, give --transpose, and otherwise --id-column", table.file)
 
 
-def _names(job: Job, table: Table, chosen: list[Column], others: list[Column]) -> list[str]:
-    names = [job.renamed(" ".join(" ".join(parts).split())) for parts in zip(*(c.cells for c in chosen), strict=True)]
+def _names(job: Job, table: Table, chosen: list[Column]) -> list[str]:
+    names = list(map(job.renamed, _joined(chosen)))
     if len(names) > MAX_AGENTS and len(set(names)) > MAX_AGENTS:
         raise InputError(f"the table has more than the limit of {MAX_AGENTS:,} people")
+    spelling: dict[str, str] = {}
+    checked = (values.name(name, table.place(i, chosen[0])) if len(name) > 99 else name for i, name in enumerate(names))
+    return [spelling.setdefault(name.casefold(), name) for name in checked]
+
+
+def _check_rows(job: Job, table: Table, chosen: list[Column], names: list[str], rest: Sequence[Column]) -> None:
+    """Rows that may be no person: tests of the survey, totals, a repeated header, and rows with no name."""
     head = " ".join(column.key for column in chosen)
 
     def is_no_person(name: str) -> bool:
         key = words.short_key(name)
-        return key == head or key in _SUPPLY_ROW or words.SUMMARY_ROW.fullmatch(key) is not None
+        return bool(name) and (key == head or key in _SUPPLY_ROW or words.SUMMARY_ROW.fullmatch(key) is not None)
 
-    def skipping(indices: list[int], cause: str, place: str) -> InputError:
-        remedy = job.rows_remedy("skip_rows", table.file, [table.rows[i] for i in indices])
-        return Remediable(f"{cause}; leave {counted(len(indices), 'such row')} out with --skip-rows", place, **remedy)
+    def leaving_out(indices: list[int]) -> Option:
+        text = f"Leave {table.row_list(indices)} out: {counted(len(names) - len(indices), 'row')} left"
+        return job.option(text, **job.rows_answer("skip_rows", table.file, [table.rows[i] for i in indices]))
 
+    marks = _NO_RESPONSE_IN_SURVEY if _is_from_survey(table) else _NO_RESPONSE
     status = [column for column in table.columns if column.key in ("status", "response type")]
-    if tests := [i for column in status for i, cell in enumerate(column.cells) if cell in _NO_RESPONSE]:
-        raise skipping(tests, "this is a preview, a test or spam, not a response", table.row_list(tests))
-    if strays := [i for i, name in enumerate(names) if is_no_person(name)]:
-        cause = f"{listed([quoted(names[i]) for i in strays])} looks like a summary or a header, not a person"
-        raise skipping(strays, cause, table.row_list(strays))
+    doubts = {
+        "is marked as a preview, a test or spam": [
+            i for c in status for i, cell in enumerate(c.cells) if cell in marks
+        ],
+        "looks like a summary or a header": [i for i, name in enumerate(names) if is_no_person(name)],
+        "holds the sums of the rows above": [len(names) - 1] if _ends_in_sums(rest) else [],
+    }
+    for cause, found in doubts.items():
+        if indices := [i for i in found if table.rows[i] not in table.kept]:
+            who = listed([quoted(names[i]) for i in indices])
+            keeping = job.rows_answer("keep_rows", table.file, [table.rows[i] for i in indices])
+            options = [leaving_out(indices), job.option(f"Keep {who}: {counted(len(names), 'row')}", **keeping)]
+            if indices[1:]:
+                first = job.rows_answer("keep_rows", table.file, [table.rows[indices[0]]])
+                options += [leaving_out(indices[:1]), job.option(f"Keep {quoted(names[indices[0]])} only", **first)]
+            raise job.ask(f"{who} {cause}. Is it a person?", options, table.row_list(indices))
     if missing := [i for i, name in enumerate(names) if not name]:
-        cause, place = "the person's name is missing", table.place(missing[0], chosen[0])
-        whole = [c for c in others if all(c.cells) and _is_filled(c) and not words.RESPONSE_NUMBER.fullmatch(c.key)]
-        if whole and not job.stated(table, "person"):
-            cause += f" in {counted(len(missing), 'row')}; name people by {headers(whole[:1])}, or use --skip-rows"
-            raise job.refusal(cause, place, **job.as_role(table, whole[:1], "person"))
-        raise skipping(missing, cause + " (a second header row needs --header-rows)" * (missing == [0]), place)
-    spelling: dict[str, str] = {}
-    checked = (values.name(name, table.place(i, chosen[0])) if len(name) > 99 else name for i, name in enumerate(names))
-    return [spelling.setdefault(name.casefold(), name) for name in checked]
+        options = [*naming_options(job, table, chosen), leaving_out(missing)]
+        if missing[0] == 0 and table.above:
+            both = job.rows_answer("header_rows", table.file, [table.above[-1][0], table.rows[0]])
+            options.insert(0, job.option(f"Row {table.rows[0]} is the header's second row", **both))
+        cause = f"the person's name is missing in {counted(len(missing), 'row')}. Who is who?"
+        raise job.ask(cause, options, table.place(missing[0], chosen[0]))
+
+
+def _ends_in_sums(columns: Sequence[Column]) -> bool:
+    """A row of totals, in any language."""
+    numeric = [column.cells for column in columns if column.given and column.scored]
+    if len(numeric) < 2 or len(numeric[0]) < 4:
+        return False
+    return all(
+        cells[-1] == str(sum(int(cell) for cell in cells[:-1] if re.fullmatch("[0-9]{1,9}", cell))) for cells in numeric
+    )

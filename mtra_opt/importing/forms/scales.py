@@ -1,13 +1,18 @@
 """Orders of words, as in `Ideal>Possible=Fine>Busy`."""
 
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import permutations
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted
-from mtra_opt.files.decoding import Remediable
 from mtra_opt.importing.job import Job
+from mtra_opt.importing.questions import Option, Typed
 from mtra_opt.importing.tables import words
 from mtra_opt.importing.tables.columns import tally
+
+_MOST_WORDS = 8
 
 
 def parse_scale(text: str, flag: str = "--scale") -> dict[str, int]:
@@ -39,11 +44,38 @@ def scale_levels(job: Job, file: str, cells: Counter[str]) -> dict[str, int] | N
     if missing := Counter(
         {cell: count for cell, count in cells.items() if cell not in levels and cell != words.UNSCORED}
     ):
-        blanks = list(filter(words.is_no_answer, missing))
-        longer = ">".join([text, *words.likely_order(cell for cell in missing if cell not in blanks)])
-        cause = f"the scale {quoted(text)} lacks {tally(missing, 12)}; give each a place in --scale (the command below "
-        cause += "puts them last), or name it with --never or --blank"
-        scales = tuple(longer if other == text else other for other in job.recipe.scale)
-        raise Remediable(cause, scale=scales, **job.recipe.plus(blank=blanks))
+        raise scale_question(job, missing, text)
     job.assign_cells(file, sorted(levels, key=levels.__getitem__), "best first")
     return levels
+
+
+def orders_of(cells: Iterable[str], start: str = "") -> list[str]:
+    """Every order of up to three words after the `start`, and for more, each word as the next. None is preferred."""
+    distinct = list({words.folded(cell): " ".join(cell.replace(">", " ").split()) for cell in cells}.values())
+    endings = permutations(distinct) if len(distinct) <= 3 else zip(distinct)
+    return [">".join(filter(None, [start, *ending])) for ending in endings]
+
+
+def scale_question(job: Job, missing: Counter[str], start: str = "", place: str = "") -> InputError:
+    """For words that have no place on the scale `start`, or on any."""
+    others = replace(job.recipe, scale=tuple(text for text in job.recipe.scale if text != start))
+    cells, steps = [cell for cell, _ in missing.most_common(_MOST_WORDS)], start.split(">") if start else []
+
+    def ordered(scale: str, ending: str = "") -> Option:
+        return job.replacing(f"Best first: {scale.replace('>', ' > ')}{ending}", scale=(*others.scale, scale))
+
+    options = [ordered(scale, ", and then the rest" if cells[3:] else "") for scale in orders_of(cells, start)]
+    for k in range(len(steps)) if len(cells) == 1 else ():
+        word = orders_of(cells)[0]
+        options.append(ordered(">".join([*steps[:k], word, *steps[k:]])))
+        tied = ordered(">".join([*steps[:k], f"{steps[k]}={word}", *steps[k + 1 :]]))
+        options.insert(0 if words.loosely(word) == words.loosely(steps[k]) else len(options), tied)
+    options += [job.option(f"{quoted(cell)} rules an item out", never=[cell]) for cell in cells]
+    options += [job.option(f"{quoted(cell)} is no answer", blank=[cell]) for cell in cells]
+    cause = (
+        f"the scale {quoted(start)} lacks {tally(missing, 12)}"
+        if start
+        else f"the cells are words: {tally(missing, 12)}"
+    )
+    typed = Typed("all the words, best first, as in Ideal>Good=Fine>Poor", "scale", "BEST>NEXT>WORST", others)
+    return job.ask(f"{cause}. What is their order?", options, place, typed=typed)

@@ -1,7 +1,8 @@
 """Ballots from a column of ranks, ratings or words of a scale for each item."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import listed, quoted
@@ -9,15 +10,17 @@ from mtra_opt.files import values
 from mtra_opt.files.grids import decimal
 from mtra_opt.importing.ballots import Answers, Ballot, Score, weak_order
 from mtra_opt.importing.forms.choices import first_mention_counts
-from mtra_opt.importing.forms.direction import certain_meaning, filler, likely_meaning
+from mtra_opt.importing.forms.direction import certain_meaning, filler
 from mtra_opt.importing.forms.oddities import Rows, check_alike, sum_columns, unlike_the_others
 from mtra_opt.importing.forms.people import Respondents
-from mtra_opt.importing.forms.questions import Topic
-from mtra_opt.importing.forms.scales import scale_levels
+from mtra_opt.importing.forms.proposals import ranked_run, reading_option, sample
+from mtra_opt.importing.forms.scales import scale_levels, scale_question
+from mtra_opt.importing.forms.topics import Topic
 from mtra_opt.importing.job import Job
+from mtra_opt.importing.questions import Option
 from mtra_opt.importing.recipe import BREAKING
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column, Table, cells_of, tally
+from mtra_opt.importing.tables.columns import Column, Table, cells_of, headers, rarely_repeat, tally
 
 
 def meaning_of(job: Job, topic: str) -> str | None:
@@ -59,14 +62,17 @@ def score_answers(
     suspects = [] if stated else check_alike(job, table, columns, None if on_scale else rows, meaning)
     notes = []
     if not on_scale and not meaning:
-        try:
-            meaning = _meaning(job, people, topic, columns, scores, rows)
-        except InputError as unclear:
+        meaning = _certain_meaning(job, table, columns, scores, rows)
+        if not stated and meaning != "ranks":
+            _check_no_ranks_within(job, table, columns)
+        if not meaning and suspects:
             # A column that is no item may be what hides the meaning.
-            raise unlike_the_others(job, table, suspects) if suspects else unclear from None
+            raise unlike_the_others(job, table, suspects[0])
+        if not meaning:
+            raise _meaning_question(job, people, topic, columns, scores, rows, stated)
         notes.append(_note(meaning))
     elif meaning == "ranks" and not on_scale and (filling := filler(_sorted(rows))) is not None and filling < 1:
-        job.doubt(f"{filling} was read as the best rank; if it means unranked, say so with --blank", table.file)
+        job.warn(f"{filling} was read as the best rank; if it means unranked, say so with --blank", table.file)
     answers = _answers(job, table, columns, scores, rows, never, None if on_scale else meaning)
     answers.notes, answers.sums = answers.notes + notes, sums
     return answers
@@ -82,11 +88,10 @@ def moodle_answers(job: Job, people: Respondents, captions: Mapping[Column, Colu
     job.assign_cells(table.file, sorted(never), "unacceptable")
     doubt_vetoes(job, table.file, {text for cell, text in pairs if cell in scores})
     if meaning == "ranks":
-        job.doubt(
-            "--values ranks does not apply: in Moodle's export the highest number is the first choice", table.file
-        )
+        job.warn("--values ranks does not apply: in Moodle's export the highest number is the first choice", table.file)
     answers = _answers(job, table, columns, scores, _rows(columns, scores), never, "ratings")
-    answers.notes += [_note("ratings")] * (meaning != "ratings")
+    if meaning != "ratings":
+        answers.notes.append(_note("ratings"))
     return answers
 
 
@@ -117,7 +122,7 @@ def _answers(
         quoted(x) for x, column in zip(items, columns, strict=True) if column.given.keys() <= {words.UNSCORED}
     ]:
         notes.append(f"Nobody ranked {listed(unused)}; such columns count as items.")
-        job.doubt(f"nobody ranked {listed(unused)}; if that is no item, use --ignore-column", table.file)
+        job.warn(f"nobody ranked {listed(unused)}; if that is no item, use --ignore-column", table.file)
     job.assign(table, columns, f"item, with {meaning or 'a scale'}")
     job.assign_cells(
         table.file,
@@ -134,7 +139,7 @@ def _answers(
 def doubt_vetoes(job: Job, file: str, lowest: set[str]) -> None:
     if vetoes := sorted(filter(words.is_veto, lowest)):
         cause = f"people may still be given what they marked {listed(list(map(quoted, vetoes)))}"
-        job.doubt(f"{cause}; to make that unacceptable, name the word with --never", file)
+        job.warn(f"{cause}; to make that unacceptable, name the word with --never", file)
 
 
 def number(cell: str, place: str) -> Score | None:
@@ -157,87 +162,122 @@ def _numbers(job: Job, people: Respondents, columns: Sequence[Column], cells: Co
         if None not in found:
             # More than one, if several boxes were ticked in one row of a grid.
             scores[cell] = min(score for score in found if score is not None)
-            several.update([cell] * (len(found) > 1))
+            if found[1:]:
+                several.add(cell)
         elif labelled := words.labelled_number(cell):
             scores[cell] = labelled[0]
         else:
             unread[cell] = cells[cell]
+    if 2 * unread.total() > cells.total():
+        raise scale_question(job, cells, place=table.first_place(next(iter(unread)), columns))
     if unread:
-        raise (_needs_scale if 2 * unread.total() > cells.total() else _stray_cells)(job, table, columns, unread)
+        raise _stray_cells(job, table, columns, unread)
     if several:
         twice = [(i, column) for column in columns for i, cell in enumerate(column.cells) if cell in several]
         first_mention_counts(job, [people.names[i] for i, _ in twice], twice[0][1].label, table.place(*twice[0]))
     return scores
 
 
-def _needs_scale(job: Job, table: Table, columns: Sequence[Column], unread: Counter[str]) -> InputError:
-    cells = cells_of(columns)
-    blanks = [cell for cell in cells if words.is_no_answer(cell) and not words.is_weak_opinion(cell)]
-    order = words.likely_order(cell for cell in cells if cell not in blanks and not job.is_never(cell))
-    cause = (
-        f"the cells are words: {tally(cells, 12)}; give their order, best first, with --scale (the command below only "
-        "guesses it), a word for 'unacceptable' with --never, and one for no answer with --blank"
-    )
-    place = table.first_place(next(iter(unread)), columns)
-    return job.refusal(cause, place, scale=[">".join(order)] * bool(order), blank=blanks)
-
-
 def _stray_cells(job: Job, table: Table, columns: Sequence[Column], unread: Counter[str]) -> InputError:
-    vetoes = [cell for cell in unread if words.is_veto(cell) or cell.casefold() == "no"]
-    others = unread.keys() - vetoes
-    if wordy := [column for column in columns if column.mostly(others.__contains__) and not column.question]:
-        columns, remedy = wordy, job.as_role(table, wordy, "unread")
-        unread = Counter({cell: count for cell, count in cells_of(wordy).items() if cell in unread})
-    else:
-        remedy = {"never": vetoes, "blank": [cell for cell in unread if cell in others]}
-    cause = (
-        f"expected a rank or a rating, found {tally(unread)}; say what such a cell is with --never, --blank or "
-        "--rename OLD=NEW, or use --ignore-column if its column is no item"
-    )
-    return job.refusal(cause, table.first_place(next(iter(unread)), columns), **remedy)
+    cell = next(iter(unread))
+    options = [
+        job.option(f"{quoted(cell)} rules the item out for that person", never=[cell]),
+        job.option(f"{quoted(cell)} is no answer", blank=[cell]),
+    ]
+    if len(unread) > 1:
+        options.append(job.option(f"All {len(unread):,} such cells are no answer", blank=list(unread)))
+    if wordy := [column for column in columns if column.mostly(unread.__contains__) and not column.question]:
+        options.append(job.role_option(f"{headers(wordy)} is no item, and is not read", table, {"unread": wordy}))
+    cause = f"expected a rank or a rating, found {tally(unread)}. What is {quoted(cell)}?"
+    typed = job.typed("the number that it stands for", "rename", "NUMBER", cell)
+    return job.ask(cause, options, table.first_place(cell, columns), typed=typed)
 
 
 def _item_names(job: Job, table: Table, columns: Sequence[Column]) -> list[str]:
     shared = len({column.question for column in columns}) == 1
-    items = [values.name(job.renamed(column.label if shared else column.header), "the header") for column in columns]
+    names = [column.label if shared else column.header for column in columns]
+    uses, seen = Counter(names), Counter[str]()
+    for k, name in enumerate(names):
+        seen[name] += 1
+        if seen[name] > 1 and job.recipe.repeated_headers:
+            names[k] = f"{name} ({seen[name]})"
+    items = [values.name(job.renamed(name), "the header") for name in names]
     first = dict(zip(reversed(items), reversed(columns), strict=True))
     if again := [column for item, column in zip(items, columns, strict=True) if first[item] is not column]:
-        cause = f"the item {listed([quoted(column.label) for column in again])} is repeated; use --ignore-column"
-        raise job.refusal(cause, "the header", **job.as_role(table, again, "unread"))
+        name = again[0].label
+        options = [job.role_option(f"Only the first of each is read: {len(first):,} items", table, {"unread": again})]
+        if max(uses.values()) > 1:
+            text = (
+                f"Each column is another item: {len(items):,} items, such as {quoted(name)} and {quoted(name + ' (2)')}"
+            )
+            options.insert(0, job.option(text, repeated_headers="apart"))
+        cause = f"the item {listed([quoted(column.label) for column in again])} is repeated. Are these different items?"
+        raise job.ask(cause, options, "the header")
     return items
 
 
-def _meaning(
-    job: Job, people: Respondents, topic: Topic, columns: Sequence[Column], scores: Mapping[str, Score], rows: Rows
-) -> str:
+def _certain_meaning(
+    job: Job, table: Table, columns: Sequence[Column], scores: Mapping[str, Score], rows: Rows
+) -> str | None:
     questions = {column.question for column in columns}
-    wording = f"{people.table.title} {questions.pop() if len(questions) == 1 else ''}".casefold()
-    labels = dict(filter(None, (words.labelled_number(cell) for cell in scores if not words.is_score(cell))))
-    if not labels and any(map(words.choice_number, scores)):
+    question = questions.pop() if len(questions) == 1 else ""
+    wording = f"{table.title} {question}".casefold()
+    if any(words.labelled_number(cell) for cell in scores if not words.is_score(cell)):
+        return None
+    if any(map(words.choice_number, scores)):
         return "ranks"
     given = _sorted(rows)
-    filling = None if labels or words.RATING_WORD.search(wording) else filler(given)
-    meaning = None if labels else certain_meaning(list(filter(None, given)), len(columns), wording)
-    # 2, 1, 0, 0 may be points, and release 1.0.0 read them so once their ties were broken. Nobody gives 99 points.
-    if meaning and (filling is None or (filling < 1 and job.recipe.ties in BREAKING)):
-        if filling is not None:
-            cause = f"the numbers were read as points, with the highest best; if they are ranks and {filling} means"
-            job.doubt(f"{cause} unranked, give --values ranks --blank {filling}", people.table.file)
+    filling = None if words.RATING_WORD.search(wording) else filler(given)
+    meaning = certain_meaning(list(filter(None, given)), len(columns), wording)
+    if not meaning and question and not words.is_instruction(question) and not columns[0].header.endswith("]"):
+        # The word `choice` in titles such as `Social choice: voting` says nothing about the numbers.
+        for column in columns:
+            column.question, column.label = "", column.header
+        return _certain_meaning(job, table, columns, scores, rows)
+    if not meaning or filling is None:
         return meaning
-    guess = likely_meaning(given, wording, labels) if filling is None else "ranks"
-    cause = (
-        "the numbers could be ranks (1 is best) or ratings (higher is better); say which with --values ranks or "
-        "--values ratings"
-    )
-    if filling is not None:
-        cause += f". If {filling} means unranked, say so with --blank"
-        raise meaning_needed(job, topic, cause, guess, [cell for cell in scores if scores[cell] == filling])
-    if varied := [k for k, own in enumerate(given) if own and own[0] != own[-1]]:
-        best = columns[rows[varied[0]].index(given[varied[0]][0 if guess == "ranks" else -1])]
-        cause += f". As {guess}, they make {quoted(best.label)} a favourite of {quoted(people.names[varied[0]])}"
-    raise meaning_needed(job, topic, cause, guess)
+    # 2, 1, 0, 0 may be points, and release 1.0.0 read them so once their ties were broken. Nobody gives 99 points.
+    if filling >= 1 or job.recipe.ties not in BREAKING:
+        return None
+    cause = f"the numbers were read as points, with the highest best; if they are ranks and {filling} means"
+    job.warn(f"{cause} unranked, give --values ranks --blank {filling}", table.file)
+    return meaning
 
 
-def meaning_needed(job: Job, topic: Topic, cause: str, guess: str, blank: Sequence[str] = ()) -> InputError:
+def _check_no_ranks_within(job: Job, table: Table, columns: Sequence[Column]) -> None:
+    """Ranks beside an age would pass for ratings."""
+    run = ranked_run(columns)
+    odd = [column for column in columns if column not in run and column.given and column.header not in job.recipe.items]
+    if run and odd and len(table.rows) * (len(run) - 1) >= 6 and len(run) >= len(odd):
+        raise unlike_the_others(job, table, odd[0])
+
+
+def _meaning_question(
+    job: Job,
+    people: Respondents,
+    topic: Topic,
+    columns: Sequence[Column],
+    scores: Mapping[str, Score],
+    rows: Rows,
+    stated: bool,
+) -> InputError:
+    options = meaning_options(job, topic, lambda role: sample(people, columns, role))
+    if (filling := filler(_sorted(rows))) is not None:
+        blank = [cell for cell in scores if scores[cell] == filling]
+        without = [replace(c, cells=["" if cell in blank else cell for cell in c.cells]) for c in columns]
+        ranks = meaning_options(
+            job, topic, lambda role: f"{filling} means unranked. {sample(people, without, role)}", blank
+        )
+        options.insert(0, ranks[0])
+    if not stated and all(map(str.isdecimal, scores)) and rarely_repeat(columns, 1 / 2):
+        options.append(reading_option(job, people, columns, "choice", topic))
+    return job.ask(f"the numbers under {headers(columns, 3)} could be ranks or ratings. Which are they?", options)
+
+
+def meaning_options(job: Job, topic: Topic, effect: Callable[[str], str], blank: Sequence[str] = ()) -> list[Option]:
+    """Ranks, and ratings. `effect` shows a column's role on the first person."""
     alone = not job.recipe.values and (len(job.recipe.types) == 1 or job.recipe.bundles)
-    return job.refusal(cause, values=guess if alone else {topic.name: guess}, blank=blank)
+    return [
+        job.option(f"{text} {effect(role)}", values=f"{role}s" if alone else {topic.name: f"{role}s"}, blank=blank)
+        for role, text in (("rank", "Ranks, the lowest best."), ("rating", "Ratings, the highest best."))
+    ]

@@ -2,22 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_TYPES
 from mtra_opt.base.text import counted, listed, quoted
-from mtra_opt.files.decoding import Remediable
-from mtra_opt.importing.forms.people import Respondents, is_time
+from mtra_opt.importing.account import USED
+from mtra_opt.importing.ballots import in_short, weak_order
+from mtra_opt.importing.forms.people import Respondents, is_time, naming_options
 from mtra_opt.importing.job import Job
+from mtra_opt.importing.questions import Option
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column, cells_of, headers
+from mtra_opt.importing.tables.columns import Column, headers
 from mtra_opt.importing.tables.times import readings
 from mtra_opt.model.problem import Filling
 
 _WHEN = re.compile(r"\b(date|time|when|datum|zeit|fecha|data|submitted|modified)\b")
-_PART_OF_NAME = re.compile("(last|first|sur|family) ?name|prénom")
 _ENDING = re.compile("complet|end|submi|record")
 
 
@@ -31,35 +31,40 @@ def rows_by(keys: Iterable[Hashable]) -> list[list[int]]:
 def one_row_each(job: Job, people: Respondents, periods: Sequence[str]) -> Respondents:
     """Without the rows that another of the same person and period supersedes."""
     groups = rows_by(zip(people.names, periods, strict=True))
-    _doubt_shared_addresses(job, people)
-    _doubt_spellings(job, people)
-    if not (repeated := [rows for rows in groups if rows[1:]]):
-        return people
-    names, telling = [people.names[rows[0]] for rows in repeated], _telling_apart(people, repeated)
-    if not (rule := job.recipe.resubmitted):
-        raise _repetition(job, people, repeated, telling)
-    if telling:
-        cause = f"rows with the same name differ under {headers(telling[:1])}; if they are namesakes, use --id-column"
-        job.doubt(cause, people.table.file)
-    times = _times(job, people, repeated) if rule in ("latest", "earliest") else None
-    pick = max if rule in ("latest", "last-row") else min
-    which = f"{rule} by its time" if times else f"{'last' if pick is max else 'first'} in the file"
-    job.records.append(Filling(f"Of several responses, the {which} was kept.", tuple(dict.fromkeys(names))))
-    return people.keeping(sorted(pick(rows, key=lambda i: (times[i] if times else 0, i)) for rows in groups))
+    _warn_of_shared_addresses(job, people)
+    _warn_of_spellings(job, people)
+    table, kept = people.table, people
+    if repeated := [rows for rows in groups if rows[1:]]:
+        if not (rule := job.recipe.resubmitted):
+            raise _repetition(job, people, repeated, len(groups))
+        if telling := _telling_apart(people, repeated):
+            cause = (
+                f"rows with the same name differ under {headers(telling[:1])}; if they are namesakes, use --id-column"
+            )
+            job.warn(cause, table.file)
+        times = _times(job, people, repeated) if rule in ("latest", "earliest") else None
+        pick = max if rule in ("latest", "last-row") else min
+        which = f"{rule} by its time" if times else f"{'last' if pick is max else 'first'} in the file"
+        names = tuple(dict.fromkeys(people.names[rows[0]] for rows in repeated))
+        job.records.append(Filling(f"Of several responses, the {which} was kept.", names))
+        kept = people.keeping(sorted(pick(rows, key=lambda i: (times[i] if times else 0, i)) for rows in groups))
+        job.account.leave_out_rows(table.file, sorted(set(table.rows) - set(kept.table.rows)), f"--resubmitted {rule}")
+    job.account.mark(table.file, kept.table.rows, USED)
+    return kept
 
 
-def _doubt_spellings(job: Job, people: Respondents) -> None:
+def _warn_of_spellings(job: Job, people: Respondents) -> None:
     names = list(dict.fromkeys(people.names))
     if alike := [listed([quoted(names[i]) for i in same]) for same in rows_by(map(words.loosely, names)) if same[1:]]:
-        job.doubt(f"{'; '.join(alike[:5])} were read as different people; see --rename OLD=NEW", people.table.file)
+        job.warn(f"{'; '.join(alike[:5])} were read as different people; see --rename OLD=NEW", people.table.file)
 
 
-def _doubt_shared_addresses(job: Job, people: Respondents) -> None:
+def _warn_of_shared_addresses(job: Job, people: Respondents) -> None:
     for column in (column for column in people.table.columns if words.EMAIL.fullmatch(column.key)):
         for rows in rows_by(map(str.casefold, column.cells)):
             if len(names := sorted({people.names[i] for i in rows})) > 1 and "@" in column.cells[rows[0]]:
                 cause = f"{listed(list(map(quoted, names)))} have one address; if that is one person, use --id-column"
-                job.doubt(cause, people.table.file, people.table.row_list(rows))
+                job.warn(cause, people.table.file, people.table.row_list(rows))
                 return
 
 
@@ -81,41 +86,53 @@ def _telling_apart(people: Respondents, repeated: list[list[int]]) -> list[Colum
     return sorted(found, key=lambda column: words.RESPONSE_NUMBER.fullmatch(column.key) is not None)
 
 
-def _period_column(people: Respondents, repeated: list[list[int]]) -> Column | None:
-    """One with a few values, each of which most people have once, and which are no choices or scores."""
-    rest, rows = people.columns(people.rest), len(people.names)
-    for column in (*rest, *filter(is_time, people.table.columns)):
-        others = [other for other in rest if other is not column]
-        few = 2 <= len(column.given) <= min(MAX_TYPES, 2 * max(map(len, repeated)), rows // 2) and all(column.cells)
-        if not few or not others or column.question or words.choice_number(column.header):
+def _repetition(job: Job, people: Respondents, repeated: list[list[int]], count: int) -> InputError:
+    table, name = people.table, quoted(people.names[repeated[0][0]])
+    cause = f"{name} is repeated ({counted(len(repeated), 'name')} in {sum(map(len, repeated)):,} rows)"
+    effect = f"{count:,} of {len(table.rows):,} rows are kept"
+    resent = [
+        job.option(f"They sent the form again, and the {rule} response counts: {effect}", resubmitted=rule)
+        for rule in ("latest", "earliest")
+    ]
+    several = list(_several_rows_each(job, people)) if 2 * sum(map(len, repeated)) > len(table.rows) else []
+    options = [*several, *naming_options(job, table, people.columns(people.naming)), *resent]
+    return job.ask(f"{cause}. Who is who?", options, table.row_list(repeated[0]))
+
+
+def _several_rows_each(job: Job, people: Respondents) -> Iterator[Option]:
+    """A row for each person and item, or for each person and period: a column whose cells each person has once."""
+    table, rest, count = people.table, people.columns(people.rest), len(set(people.names))
+    for column in (*rest, *filter(is_time, table.columns)):
+        pairs = set(zip(people.names, column.cells, strict=True))
+        if (
+            not all(column.cells)
+            or 10 * len(pairs) < 9 * len(table.rows)
+            or len(column.given) == len(column.cells) > count * 2
+        ):
             continue
-        once = 10 * len(set(zip(people.names, column.cells, strict=True))) >= 9 * rows
-        if once and (words.PERIOD.search(column.key) or not column.given.keys() & cells_of(others)):
-            return column
-    return None
+        others = [other for other in rest if other is not column and other.given]
+        is_period = len(column.given) <= MAX_TYPES and not (column.question or words.choice_number(column.header))
+        for scoring in others if len(others) <= 3 else ():
+            for role in (
+                ("rank", "rating") if scoring.scored else ("rank",) if not column.scored and not others[1:] else ()
+            ):
+                what = f"its {role}" if scoring.scored else "a word of a scale"
+                text = f"A row has one item, under {headers([column])}, and {what}, under {headers([scoring])}"
+                effect = long_sample(people, column, scoring, role) if scoring.scored else ""
+                yield job.role_option(
+                    f"{text}: {count:,} people. {effect}", table, {"choice": [column], role: [scoring]}
+                )
+        if is_period and others and len(column.given) > 1 and not job.stated(table, "type"):
+            periods = listed(list(map(quoted, column.given)))
+            text = f"A row is for one {quoted(column.name)}: {count:,} people, who each get an item for {periods}"
+            yield job.option(text, type_column=job.selectors(table, [column])[0])
 
 
-def _repetition(job: Job, people: Respondents, repeated: list[list[int]], telling: list[Column]) -> InputError:
-    table, naming, count = people.table, people.columns(people.naming), sum(map(len, repeated))
-    cause = f"{quoted(people.names[repeated[0][0]])} is repeated ({counted(len(repeated), 'name')} in {count:,} rows)"
-    guessed, most = not job.stated(table, "person"), 2 * count > len(table.rows) and not job.stated(table, "type")
-    if most and repeated[1:] and (period := _period_column(people, repeated)):
-        advice = f"if there is a row for each {quoted(period.name)}, make those the types with --type-column"
-        remedy: dict[str, Any] = {"type_column": job.selectors(table, [period])[0]}
-    elif most and guessed and not _identifies(naming[0]):
-        advice = f"if {headers(naming)} does not name people, say so with --ignore-column or --id-column"
-        remedy = job.as_role(table, naming, "unread")
-    elif telling and guessed:
-        advice = f"the rows differ under {headers(telling[:1])}, so name people by that, as with --id-column"
-        remedy = job.as_role(
-            table, [*naming, telling[0]] if _PART_OF_NAME.search(telling[0].key) else telling[:1], "person"
-        )
-    else:
-        advice = (
-            "keep one response of each with --resubmitted latest or earliest, or tell people apart with --id-column"
-        )
-        remedy = {"resubmitted": "latest"}
-    return job.refusal(f"{cause}; {advice}", table.row_list(repeated[0]), **remedy)
+def long_sample(people: Respondents, naming: Column, scoring: Column, role: str) -> str:
+    """How the first person is read, in a table with a row for each person and item."""
+    rows = (i for i, name in enumerate(people.names) if name == people.names[0])
+    order = weak_order(((naming.cells[i], words.rough_score(scoring.cells[i])) for i in rows), role == "rating")
+    return f"{people.names[0]}: {in_short(order)}"
 
 
 def _times(job: Job, people: Respondents, repeated: list[list[int]]) -> list[float] | None:
@@ -136,9 +153,13 @@ def _times(job: Job, people: Respondents, repeated: list[list[int]]) -> list[flo
     if len(outcomes()) > 1:
         ways = [times for times in ways if sorted(times) in (times, times[::-1])]
     if len(outcomes()) != 1:
-        rule = "last-row" if job.recipe.resubmitted == "latest" else "first-row"
         cause = f"the times under {headers([column])} are missing, unreadable, or could have the day or the month first"
-        raise Remediable(f"{cause}; go by the order of the rows with --resubmitted {rule}", resubmitted=rule)
+        name, rows = quoted(people.names[repeated[0][0]]), [table.rows[i] for i in repeated[0]]
+        options = [
+            job.option(f"The last in the file counts: row {rows[-1]} for {name}", resubmitted="last-row"),
+            job.option(f"The first in the file counts: row {rows[0]} for {name}", resubmitted="first-row"),
+        ]
+        raise job.ask(f"{cause}. Which response counts?", options)
     return ways[0]
 
 

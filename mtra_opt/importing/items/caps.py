@@ -10,7 +10,7 @@ from mtra_opt.base.text import listed, quoted, suggestion
 from mtra_opt.files.decoding import naming
 from mtra_opt.importing.items.supplies import ItemTable, checked_supply, item_table, side_table
 from mtra_opt.importing.job import Job
-from mtra_opt.importing.tables.columns import Column, cells_of, headers
+from mtra_opt.importing.tables.columns import Column, cells_of, headers, tally
 from mtra_opt.importing.tables.words import is_number, loosely
 
 _ANY_GROUP = "*"
@@ -68,7 +68,7 @@ class Caps:
                     uncapped.append(quoted(group))
                     self._types_of[self._names.get(loosely(group), group)].add(topic)
             if uncapped and not isinstance(self._job.recipe.caps, Mapping):
-                self._job.doubt(f"no cap was given for {listed(uncapped)}; see --cap GROUP=N", items.table.file)
+                self._job.warn(f"no cap was given for {listed(uncapped)}; see --cap GROUP=N", items.table.file)
         return quotas
 
     def _groups_in(self, cell: str) -> list[str]:
@@ -95,19 +95,22 @@ class Caps:
         self._seen.update(cells_of(items.others))
         found = [*(self._job.stated(items.table, "group") or filter(has_capped, items.others)), *items.caps]
         if _ANY_GROUP in self._bounds and items.others and not found and not self._job.recipe.group:
-            guess = min(items.others, key=lambda column: (column.scored, len(column.given)))
-            cause = f"say which of {headers(items.others)} holds the groups to cap, with --group"
-            raise self._job.refusal(cause, group=self._job.selectors(items.table, [guess]))
+            job, table = self._job, items.table
+            options = (
+                job.option(f"{headers([c])}: {tally(c.given, 3)}", group=job.selectors(table, [c]))
+                for c in items.others
+            )
+            raise job.ask("which column holds the groups to cap?", options)
         return list(dict.fromkeys(found))
 
     def check_all_was_used(self) -> None:
         unused = [name for name in self._bounds if not self._types_of[name]]
         if unused and isinstance(self._job.recipe.caps, str) and len(unused) < len(self._bounds):
-            self._job.doubt(f"no item is in the group {listed(list(map(quoted, unused)))}", self._job.recipe.caps)
+            self._job.warn(f"no item is in the group {listed(list(map(quoted, unused)))}", self._job.recipe.caps)
         elif unused == [_ANY_GROUP]:
             raise InputError("no table of items has a column of groups", "--cap")
         elif unused:
             known = suggestion(unused[0], self._seen) if self._seen else ""
             raise InputError(f"no table of items has the group {listed(list(map(quoted, unused)))}{known}", "--cap")
         if shared := [quoted(name) for name, types in self._types_of.items() if len(types) > 1 and name != _ANY_GROUP]:
-            self._job.doubt(f"{listed(shared)} has items of several types; a cap holds in each, not for their sum")
+            self._job.warn(f"{listed(shared)} has items of several types; a cap holds in each, not for their sum")

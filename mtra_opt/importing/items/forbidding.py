@@ -7,6 +7,7 @@ from itertools import combinations
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import listed, quoted, suggestion
 from mtra_opt.files.decoding import naming
+from mtra_opt.importing.account import USED
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.recipe import names_file
 from mtra_opt.importing.tables import words
@@ -51,7 +52,7 @@ def read_forbidden(job: Job, types: Mapping[str, Mapping[str, int]], people: Seq
         ]
         found.combinations += pairs
         if not pairs:
-            job.doubt("no item is of two types, so this forbids nothing", place="--not-twice")
+            job.warn("no item is of two types, so this forbids nothing", place="--not-twice")
     return found
 
 
@@ -94,6 +95,7 @@ def _table_entries(job: Job, path: str, names: Mapping[str, Mapping[str, str]]) 
             cause = f"expected two columns or more of {listed(list(map(quoted, ['name', *keys.values()])), 25)}"
             raise InputError(f"{cause}; found {headers(table.columns, 8)}")
         job.assign(table, columns.values(), "forbidden together")
+        job.account.mark(path, table.rows, USED)
         for index in range(len(table.rows)):
             entry = {}
             for topic, column in columns.items():

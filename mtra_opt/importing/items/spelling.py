@@ -5,14 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import chain
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import counted, listed, quoted
 from mtra_opt.importing.ballots import Ballots, WeakOrder
 from mtra_opt.importing.forms.choices import first_mention_counts
 from mtra_opt.importing.job import Job
-from mtra_opt.importing.tables.words import LIKE_NO_ANSWER, loosely, short_key
+from mtra_opt.importing.tables.words import LIKE_NO_ANSWER, is_number, loosely, short_key
 
 _MOST_COMPARISONS = 100_000
 
@@ -44,24 +44,33 @@ def _did_you_mean(slips: Mapping[str, str]) -> str:
     return f" (is {meant(slips)} meant?)" if slips else ""
 
 
-def check_typed(job: Job, counts: Counter[str], file: str) -> None:
+def check_typed(job: Job, counts: Counter[str], ballots: Ballots) -> None:
     """With no table of items, every distinct cell is an item, so a slip would be one too."""
     alike: dict[str, list[str]] = {}
     for name, _ in counts.most_common():
         alike.setdefault(loosely(name), []).append(name)
-    if clashes := [names for names in alike.values() if names[1:]]:
-        cause = (
-            f"{listed(list(map(quoted, clashes[0])))} differ only in case, spacing or a final dot "
-            f"({counted(len(clashes), 'such item')}); join them with --rename OLD=NEW, or give a table of supplies"
-        )
-        raise job.refusal(cause, file=file, rename={name: usual for usual, *others in clashes for name in others})
+
+    def are_apart(names: list[str]) -> bool:
+        """Whoever chose both 4 and 4.0 took them for two items."""
+        together = (set(names) <= set(chain(*ballot.order)) for ballot in ballots.of.values())
+        return set(names) <= set(job.recipe.items) or (all(map(is_number, names)) and any(together))
+
+    file = ballots.file
+    if clashes := [names for names in alike.values() if names[1:] and not are_apart(names)]:
+        cause = f"{listed(list(map(quoted, clashes[0])))} differ only in case, spacing or a final dot"
+        joining = {name: usual for usual, *others in clashes for name in others}
+        options = [
+            job.option(f"They are one item: {meant(joining)}", rename=joining),
+            job.option(f"They are {len(clashes[0])} items", items=clashes[0]),
+        ]
+        raise job.ask(f"{cause} ({counted(len(clashes), 'such item')}). Are they the same?", options, file=file)
     odd = [name for name in counts if LIKE_NO_ANSWER.search(short_key(name)) or name == "0"]
     if odd := [quoted(name) for name in odd if name not in job.recipe.items and 2 * len(odd) <= len(counts)]:
-        job.doubt(f"{listed(odd)} was read as an item; if it is none, say so with --blank", file)
+        job.warn(f"{listed(odd)} was read as an item; if it is none, say so with --blank", file)
     if once := [name for name, count in counts.items() if count == 1 and name not in job.recipe.items]:
         slips = likely_meant(once, [name for name, count in counts.items() if count > 1])
         cause = f"only one person named {listed(list(map(quoted, once)), 10)}{_did_you_mean(slips)}"
-        job.doubt(f"{cause}; use --rename OLD=NEW for a slip, --blank for no item, or --item to confirm one", file)
+        job.warn(f"{cause}; use --rename OLD=NEW for a slip, --blank for no item, or --item to confirm one", file)
 
 
 def spelt_as_in(job: Job, mentioned: Sequence[str], official: Collection[str], ballots: Ballots) -> dict[str, str]:
@@ -89,20 +98,27 @@ def _not_offered(
         slips.update((name, start) for start in starts if start in official)
     if answers.complete:
         slips = {old: new for old, new in slips.items() if new not in taken}
-    others, remedy = [name for name in unknown if name not in slips], dict[str, Any]()
-    if not taken and not slips and not answers.complete and not job.recipe.bundles:
+    name, names = unknown[0], listed(list(map(quoted, unknown)), 10)
+    if not taken and not slips and not answers.complete and not job.recipe.bundles and not job.recipe.items:
         cause = f"no choice, such as {listed(list(map(quoted, unknown)), 3)}, is in the table of supplies, which has "
         cause += f"{listed(list(map(quoted, official)), 3)}; name its column of items with --column HEADER=item"
         return InputError(f"{cause}, or use --rename OLD=NEW", file=ballots.file)
-    if answers.selector:
-        remedy["ignore_columns"] = list(map(answers.selector, others))
-    else:
-        remedy["items" if answers.complete or answers.types or job.recipe.bundles else "blank"] = others
-    cause = (
-        f"the item {listed(list(map(quoted, unknown)), 10)} is not in the table of supplies{_did_you_mean(slips)}; use "
-        f"--rename OLD=NEW, {'--ignore-column' if answers.selector else '--blank'}, or --item to keep it with no supply"
+    options = [job.option(f"These are slips: {meant(slips)}", rename=slips)] if slips else []
+    if name in slips:
+        options.append(job.option(f"{quoted(name)} is {quoted(slips[name])}", rename={name: slips[name]}))
+    for some in ([name], unknown):
+        which = listed(list(map(quoted, some)), 3)
+        if answers.selector:
+            options.append(
+                job.option(f"{which}: no item, and not read", ignore_columns=list(map(answers.selector, some)))
+            )
+        elif not (answers.complete or answers.types or job.recipe.bundles):
+            options.append(job.option(f"{which}: no answer, so the later choices move up", blank=some))
+        options.append(job.option(f"{which}: an item with {job.recipe.default_supply or 'no'} places", items=some))
+    typed = job.typed(f"the item that {quoted(name)} stands for", "rename", "ITEM", name)
+    return job.ask(
+        f"the item {names} is not in the table of supplies. What is it?", options, file=ballots.file, typed=typed
     )
-    return job.refusal(cause, file=ballots.file, rename=slips, **remedy)
 
 
 def respelt(job: Job, ballots: Ballots, spelling: Mapping[str, str]) -> Ballots:

@@ -1,19 +1,23 @@
 """Tables of items: their supplies, minimums and groups. A table of caps on groups has the same shape."""
 
+import math
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import permutations
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_AGENTS, MAX_SUPPLY
-from mtra_opt.base.text import listed, quoted
-from mtra_opt.files import values
-from mtra_opt.files.decoding import Remediable
+from mtra_opt.base.text import quoted
 from mtra_opt.files.grids import decimal
+from mtra_opt.importing.account import USED
+from mtra_opt.importing.forms.header import header_options, may_be_an_answer
+from mtra_opt.importing.items.rows import check_offer_is_read, item_rows
 from mtra_opt.importing.job import Job
+from mtra_opt.importing.questions import Option
 from mtra_opt.importing.tables.columns import Column, Table, headers, tally
-from mtra_opt.importing.tables.words import SUMMARY_ROW, is_number, loosely, short_key
+from mtra_opt.importing.tables.words import is_number, loosely, rough_score, short_key
 
 _SUPPLY = re.compile(
     r".*\b(supply|supplies|seats|capacity|places|copies|count|quantity|qty|spaces|spots|slots|max|maximum|limit|size"
@@ -26,9 +30,10 @@ _MINIMUM = re.compile(
     r"|price|cost|fee|walk|travel|distance|hours|height)\b)"
     r".*\b(min|minimum|lower|at least|min(size|cap\w*|students|people)|mindest(zahl|teiln\w+))\b.*"
 )
-_UNLIMITED = re.compile("unlimited|no limit|any|inf(inite|inity)?|∞|unbegrenzt")
+_PLAINLY_MINIMUM = re.compile(
+    r"(min|minimum|lower)( (size|places|seats|students|people|number|capacity|bound|limit|quota))?|mindest\w+"
+)
 _RANGE = re.compile(r"([0-9]{1,9}) ?(?:[-–]|to) ?([0-9]{1,9})")
-_NO_AMOUNT = re.compile(r"(\w+ )?(id|no|nr|code|room|year|grade|level|credits|ects|price|cost|fee|duration)|room .*")
 _ITEM = re.compile("(item|name|title|option|choice|topic|project|course|club|activity|activitie|room|slot|thema)s?")
 
 
@@ -41,16 +46,13 @@ def checked_supply(text: str, place: str, what: str = "supply") -> int:
     return int(supply)
 
 
-def _likely_amount(cell: str, what: str) -> str | None:
-    """For `12 seats` or `no limit`."""
-    if numbers := re.findall("[0-9]+", cell):
-        return str(numbers[0 if what == "minimum" else -1])
-    return str(MAX_AGENTS) if _UNLIMITED.fullmatch(cell.casefold()) and what != "minimum" else None
-
-
 @dataclass(frozen=True)
 class ItemTable:
-    """The rows of one type. `caps` maps a column of groups to that of their caps."""
+    """The rows of one type, each with its item's name. `caps` maps a column of groups to that of their caps.
+
+    `sessions` has the rows' names for each item that is kept apart by session, and `elsewhere` the items that the table
+    offers only in other periods.
+    """
 
     table: Table
     names: list[str]
@@ -58,21 +60,37 @@ class ItemTable:
     minimum: Column | None
     caps: dict[Column, Column]
     others: list[Column]
+    sessions: dict[str, list[str]]
+    elsewhere: list[str]
 
     def amounts(self, job: Job, column: Column | None, what: str) -> dict[str, int]:
-        """For the items whose cell is filled."""
+        """For the items whose cell is filled. An item's sessions add up, but for the least of their minimums."""
         if column is None:
             return {}
         if worded := Counter({cell: count for cell, count in column.given.items() if not is_number(cell)}):
-            cause = f"a {what} is a whole number, not {tally(worded)}; say which with --rename OLD=NEW"
-            guesses = {cell: guess for cell in worded if (guess := _likely_amount(cell, what))}
-            raise job.refusal(cause, self.table.first_place(next(iter(worded)), [column]), rename=guesses)
-        filled = (i for i, cell in enumerate(column.cells) if cell in column.given)
-        return {self.names[i]: checked_supply(column.cells[i], self.table.place(i, column), what) for i in filled}
+            cell = next(iter(worded))
+            readings = {number: f"{int(number):,}" for number in re.findall("[0-9]{1,12}", cell)}
+            readings = readings or {"0": "None"} | ({} if what == "minimum" else {str(MAX_AGENTS): "No limit"})
+            options = [job.option(text, rename={cell: number}) for number, text in readings.items()]
+            if what != "supply":
+                options.append(
+                    job.role_option(
+                        f"{headers([column])} is no {what}, and is not read", self.table, {"unread": [column]}
+                    )
+                )
+            cause = f"a {what} is a whole number, not {tally(worded)}. How many is {quoted(cell)}?"
+            typed = job.typed("the number", "rename", "N", cell)
+            raise job.ask(cause, options, self.table.first_place(cell, [column]), typed=typed)
+        found = defaultdict(list)
+        for index, cell in enumerate(column.cells):
+            if cell in column.given:
+                found[self.names[index]].append(checked_supply(cell, self.table.place(index, column), what))
+        return {name: sum(numbers) if what == "supply" else min(numbers) for name, numbers in found.items()}
 
 
 def side_table(job: Job, path: str, topics: Collection[str]) -> Table:
     """A table of items may have no header: a plain list, or names with numbers. It may have a column for each item."""
+    job.check_is_no_form(path)
     own = "|".join(re.escape(short_key(topic).removesuffix("s")) for topic in topics) or "item"
     known = re.compile(rf"{_SUPPLY.pattern}|{_ITEM.pattern}|({own})s?( name| title)?")
     lines = job.top_rows(path, 3)
@@ -85,7 +103,12 @@ def side_table(job: Job, path: str, topics: Collection[str]) -> Table:
     lines = lines[:2]
     if len(lines[0]) == 1:
         return job.table(path, False, known, not any(known.fullmatch(short_key(row[0])) for row in lines))
-    return job.table(path, False, known, is_number(lines[0][1]) and not known.fullmatch(short_key(lines[0][0])))
+    return job.table(
+        path,
+        False,
+        known,
+        is_number(lines[0][1]) and (len(lines[0]) == 2 or not known.fullmatch(short_key(lines[0][0]))),
+    )
 
 
 def offered_names(job: Job, table: Table) -> set[str]:
@@ -98,10 +121,12 @@ def item_table(
     job: Job, table: Table, topics: Sequence[str], mentioned: Collection[str], of: str = "item"
 ) -> ItemTable:
     """`topics` has the type's name, and then that of the file it was split from. `of` is what a row stands for."""
+    _check_header(job, table, topics, mentioned)
     job.assign(table, job.stated(table, "unread"), "unread")
     table = _rows_of_type(job, table, topics)
-    stated = {role: job.stated(table, role, topics=topics) for role in ("item", "supply", "minimum", "cap")}
-    taken = {*job.stated(table, *stated), *_type_columns(job, table)}
+    roles_read = ("item", "supply", "minimum", "cap", "offered", "session")
+    stated = {role: job.stated(table, role, topics=topics) for role in roles_read}
+    taken = {*job.stated(table, *roles_read), *_type_columns(job, table)}
     # To ignore the people's `Name` is not to ignore the items'.
     needed = [c for c in table.columns if _ITEM.fullmatch(c.key) or _SUPPLY.fullmatch(c.key)]
     taken.update(c for c in job.stated(table, "unread") if c not in needed or not job.is_header_of_answers(c.header))
@@ -110,7 +135,7 @@ def item_table(
         taken.update(*more)
         return [column for column in table.columns if column not in taken]
 
-    minimums = stated["minimum"] or [column for column in free() if _MINIMUM.fullmatch(column.key)]
+    minimums = stated["minimum"] or [column for column in free() if _is_minimum(column, free())]
     caps = _caps(job, table, free(minimums), stated["cap"] if of == "item" else [])
     amounts = stated["supply"] or stated["cap"] * (of == "group") or _supply_columns(free(caps.values()), topics)
     naming = stated["item"] or _name_column(free(amounts, caps.values()), topics, mentioned)
@@ -119,16 +144,20 @@ def item_table(
     roles = {of: naming, "supply" if of == "item" else "cap": amounts, "minimum": minimums}
     for role, columns in (*roles.items(), ("cap", list(caps.values()))):
         job.assign(table, columns, role)
-    names = _names(job, table, naming, amounts, of)
-    kept = table.keeping(list(names.values()))
+    if of == "item":
+        check_offer_is_read(job, table, others, topics)
+    rows = item_rows(job, table, naming, amounts, others, topics, mentioned, of)
+    kept = table.keeping(list(rows.names))
+    job.account.mark(table.file, kept.rows, USED)
     same = dict(zip(table.columns, kept.columns, strict=True))
     supply, minimum = (same[found[0]] if found else None for found in (amounts, minimums))
     if supply and not minimum and any(map(_RANGE.fullmatch, supply.given)):
-        job.doubt(f"the ranges under {headers([supply])} were read as a minimum and a maximum", table.file)
+        job.warn(f"the ranges under {headers([supply])} were read as a minimum and a maximum", table.file)
         job.assign(table, [supply], "minimum")
         minimum, supply = _ends_of_ranges(supply)
+    others = [same[column] for column in others]
     caps = {same[group]: same[cap] for group, cap in caps.items()}
-    return ItemTable(kept, list(names), supply, minimum, caps, [same[column] for column in others])
+    return ItemTable(kept, list(rows.names.values()), supply, minimum, caps, others, rows.sessions, rows.elsewhere)
 
 
 def _ends_of_ranges(column: Column) -> tuple[Column, Column]:
@@ -137,19 +166,57 @@ def _ends_of_ranges(column: Column) -> tuple[Column, Column]:
     return replace(column, cells=[low for low, _ in ends]), replace(column, cells=[high for _, high in ends])
 
 
+def _check_header(job: Job, table: Table, topics: Sequence[str], mentioned: Collection[str]) -> None:
+    """A first row with a number above numbers, or with an item that someone chose, may be an item."""
+    chosen = set(map(loosely, mentioned))
+    if may_be_an_answer(job, table, False) and any(
+        loosely(column.header) in chosen or (is_number(column.header) and column.scored) for column in table.columns
+    ):
+        raise job.ask("the first row is like the others. Is it a header?", header_options(job, table, "item", "items"))
+
+
+def _is_minimum(column: Column, among: Sequence[Column]) -> bool:
+    """`Session (min)` and `Lower school` have the word too. They count only with numbers that could be minimums."""
+    if not _MINIMUM.fullmatch(column.key):
+        return False
+    if _PLAINLY_MINIMUM.fullmatch(column.key):
+        return True
+    supplies = [c for c in among if c is not column and (_SUPPLY.fullmatch(c.key) or _LIKE_SUPPLY.fullmatch(c.key))]
+    pairs = zip(column.cells, (supplies or [column])[0].cells, strict=True)
+    return all(
+        is_number(low) and (rough_score(low) or 0) <= (rough_score(high) or math.inf)
+        for low, high in pairs
+        if low in column.given
+    )
+
+
 def _check_found(job: Job, table: Table, of: str, *found: list[Column]) -> None:
     """With no column of supplies, any other column of numbers may be it."""
     naming, amounts, minimums, others = found
     cause = f"expected the columns '{of}' and 'supply', once each; found {headers(table.columns, 8)}"
     if not naming:
         raise InputError(cause)
-    cause += ". Name one with --column HEADER=supply or HEADER=minimum, or leave some out with --ignore-column"
-    if several := amounts[1:] or minimums[1:]:
-        raise job.refusal(cause, **job.as_role(table, several, "unread"))
-    if not amounts and job.recipe.default_supply is None and (numeric := [c for c in others if c.mostly(is_number)]):
-        likely = [column for column in numeric if not _NO_AMOUNT.fullmatch(column.key)]
-        remedy = job.as_role(table, likely[:1], "supply") if likely else job.as_role(table, numeric, "unread")
-        raise job.refusal(cause, **remedy)
+
+    def option(roles: Mapping[str, Column], unread: Sequence[Column] = ()) -> Option:
+        effects = (
+            f"{headers([c])} is the {role}: {c.cells[0] or 'empty'} for {quoted(naming[0].cells[0])}"
+            for role, c in roles.items()
+        )
+        return job.role_option("; ".join(effects), table, {role: [c] for role, c in roles.items()} | {"unread": unread})
+
+    if minimums[1:]:
+        options = [option({"minimum": column}, [c for c in minimums if c is not column]) for column in minimums]
+        raise job.ask(f"{cause}. Which is the minimum?", options)
+    numeric = amounts or [column for column in others if column.mostly(is_number)]
+    if amounts[1:] or (numeric and not amounts and job.recipe.default_supply is None):
+        options = [
+            option({"supply": high, "minimum": low})
+            for high, low in permutations(numeric[:5] if not minimums else (), 2)
+            if all((rough_score(a) or 0) <= (rough_score(b) or 0) for a, b in zip(low.cells, high.cells, strict=True))
+        ]
+        options += [option({"supply": column}, [c for c in amounts if c is not column]) for column in numeric]
+        options.append(job.role_option(f"None: each {of} has one place", table, {"unread": numeric}))
+        raise job.ask(f"{cause}. Which column has the places?", options)
 
 
 def _type_columns(job: Job, table: Table) -> list[Column]:
@@ -163,8 +230,8 @@ def _rows_of_type(job: Job, table: Table, topics: Sequence[str]) -> Table:
     job.assign(table, typed, "type")
     keys = set(map(short_key, topics))
     if not (rows := [i for i, cell in enumerate(typed[0].cells) if short_key(cell) in keys]):
-        cause = f"no row is of the type {quoted(topics[0])}; if {headers(typed)} is something else, use --ignore-column"
-        raise job.refusal(cause, **job.as_role(table, typed, "unread"))
+        cause = f"no row is of the type {quoted(topics[0])}. Is {headers(typed)} something else?"
+        raise job.ask(cause, [job.role_option("It is not read, and every row counts", table, {"unread": typed})])
     return table.keeping(rows)
 
 
@@ -185,8 +252,8 @@ def _caps(job: Job, table: Table, free: list[Column], stated: list[Column]) -> d
 
 def _supply_columns(free: list[Column], topics: Sequence[str]) -> list[Column]:
     numeric = [column for column in free if any(map(is_number, column.given))]
-    if len(free) == 2 and not free[1].headed and free[1] in numeric:
-        return free[1:]
+    if len(free) == 2 and not free[1].headed and numeric:
+        return numeric[-1:]
     for pattern in (_SUPPLY, _LIKE_SUPPLY):
         if named := [column for column in free if pattern.fullmatch(column.key)]:
             named = [column for column in named if column in numeric] or named
@@ -203,23 +270,3 @@ def _name_column(free: list[Column], topics: Sequence[str], mentioned: Collectio
         return len(wanted & set(map(loosely, column.given))), column.key in keys, not any(map(is_number, column.given))
 
     return [max(free, key=fit)] if free else []
-
-
-def _names(job: Job, table: Table, naming: list[Column], amounts: list[Column], of: str) -> dict[str, int]:
-    """Each name's row. A row that sums up the supplies above it is passed over."""
-    rows: dict[str, int] = {}
-    strays, total = [], 0
-    for index, cells in enumerate(zip(*(column.cells for column in naming), strict=True)):
-        name, amount = " ".join(filter(None, cells)), amounts[0].cells[index] if amounts else ""
-        if rows and SUMMARY_ROW.fullmatch(short_key(name)) and amount == str(total):
-            continue
-        total += int(amount) if re.fullmatch("[0-9]{1,15}", amount) else 0
-        if name and name not in rows:
-            rows[values.name(name, table.place(index, naming[0]))] = index
-        else:
-            strays.append((index, f"the {of} {quoted(name)} is repeated" if name else f"the {of}'s name is missing"))
-    if strays:
-        cause = f"{listed(list(dict.fromkeys(cause for _, cause in strays)))}; leave such rows out with --skip-rows"
-        remedy = job.rows_remedy("skip_rows", table.file, [table.rows[index] for index, _ in strays])
-        raise Remediable(cause, table.row_list([index for index, _ in strays]), **remedy)
-    return rows

@@ -3,7 +3,7 @@
 import fnmatch
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -58,12 +58,16 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` has the rows' numbers in the file, and `above` the title and the header's first row."""
+    """`rows` has the rows' numbers in the file, and `above` the title and the header's first row.
+
+    `kept` has the numbers of the rows that the user vouches for.
+    """
 
     file: str
     columns: list[Column]
     rows: list[int]
     above: list[Line]
+    kept: Collection[int] = ()
 
     @property
     def title(self) -> str:
@@ -117,11 +121,11 @@ def rows_count_up(columns: Iterable[Column]) -> bool:
     return all(map(count_up, filter(any, zip(*(column.cells for column in columns), strict=True))))
 
 
-def rarely_repeat(columns: Sequence[Column]) -> bool:
-    """Whether nine rows in ten have no cell twice, as with choices."""
+def rarely_repeat(columns: Sequence[Column], share: float = 0.9) -> bool:
+    """Whether this share of the rows have no cell twice, as with choices."""
     given = cells_of(columns)
     rows = [list(filter(given.__contains__, row)) for row in zip(*(column.cells for column in columns), strict=True)]
-    return 10 * sum(len(set(row)) == len(row) for row in rows) >= 9 * len(rows)
+    return sum(len(set(row)) == len(row) for row in rows) / len(rows) >= share
 
 
 def cells_of(columns: Iterable[Column]) -> Counter[str]:

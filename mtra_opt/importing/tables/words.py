@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
 
 from mtra_opt.base.text import printable
 from mtra_opt.files.grids import key_of
@@ -83,8 +82,11 @@ WORST_FIRST = re.compile(r"(least|worst)( \w+)? to( the)? (most|best)")
 ASKING = re.compile(
     rf"{RANK_WORD.pattern}|{RATING_WORD.pattern}|\b(prefer\w*|choose|select|please|which|how|availab\w+)\b|\?", re.I
 )
+_INSTRUCTING = re.compile(
+    r"^(rank|rate|order|score|choose|select|ranking|preference)\b|\b(these|the|your?|my|following|please|each|all)\b"
+    r"|\b(preferences?|rankings?|ratings?|scores?|ranks?|availability|choices)$"
+)
 REFUSING = re.compile(r"\b(not|never|cannot|can t|won t|don t|unable|unavailable|avoid|veto\w*|exclude\w*|nicht)\b")
-PERIOD = re.compile(r"\b(day|period|session|week|term|block|round|slot|shift|semester|type|tag)\b")
 PRIORITY = re.compile(r"(\w+ )?(priority|seniority|tier|priorität)( \w+)?")
 
 # Blank among numbers, but among choices it may be an item.
@@ -103,23 +105,15 @@ _VETO = re.compile(
     r"never|deny|veto|conflict|exclude|impossible|unacceptable|unavailable|busy|ablehnen|ausschlie(ss|ß)en|nie"
     r"|(i )?(cannot|can t|can not)\b.*|not (available|possible|acceptable)|no way"
 )
-# How favourable a word of a scale is. The first that fits counts.
-_VALENCE = [
-    (re.compile(rf"\b(?:{words})\b"), level)
-    for words, level in (
-        ("not at all|hate|worst|terrible|strongly dis\\w+|very (un|dis)\\w+|very (low|poor|bad)|least|lowest", -3),
-        ("neither|no (preference|opinion)|don t (mind|care)", 0),
-        ("dislike (a great deal|a lot)|extremely (un|dis)\\w+", -3),
-        ("somewhat (un|dis)\\w+|dislike (somewhat|a little)|less", -1),
-        ("(rather|prefer) not|if (need|necessary|needed|i must)\\w*|in a pinch|reluctant\\w*|slightly|meh", -1),
-        ("no|not|nein|non|false|low|bad|poor|dis(like|agree|satisfied)|un(interested|happy|willing|likely)", -2),
-        ("neutral|maybe|possible|ok|okay|fine|medium|normal|standard|indifferent|fair|average|vielleicht", 0),
-        ("somewhat|moderately|acceptable|willing|available|can", 1),
-        ("extremely|ideal|love|best|excellent|favou?rite|top|most|highest|eager|perfect", 4),
-        ("very|strongly|highly|great|prefer(red)?|definitely|really", 3),
-        ("yes|ja|oui|true|^[xy]$|high|good|like|want|agree|accept|interested|happy|keen|satisfied|likely", 2),
-    )
-]
+# A sign that cells are opinions of the columns, and no items. It never says which word is better.
+_OPINION = re.compile(
+    r"\b(not?|nein|non|false|low(est)?|bad|poor|hate|worst|terrible|least|less|(dis|un)(like|agree|satisfied|interested)"
+    r"|un(happy|willing|likely)|if (need|necessary|needed|i must)\w*|in a pinch|reluctant\w*|slightly|meh|neither"
+    r"|don t (mind|care)|neutral|maybe|possible|ok|okay|fine|medium|normal|standard|indifferent|fair|average|vielleicht"
+    r"|somewhat|moderately|acceptable|willing|available|can|extremely|ideal|love|best|excellent|favou?rite|top|most"
+    r"|highest|eager|perfect|very|strongly|highly|great|prefer(red)?|definitely|really|yes|ja|oui|true|^[xy]$|high|good"
+    r"|like|want|agree|accept|interested|happy|keen|satisfied|likely)\b"
+)
 _DAY = re.compile(
     r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b"
     r"|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w* \d"
@@ -146,6 +140,12 @@ def folded(text: str) -> str:
 
 def _choice_match(key: str) -> re.Match[str] | None:
     return next(filter(None, (pattern.search(key) for pattern in (*_CHOICE, _BARE_ORDINAL))), None)
+
+
+def is_instruction(question: str) -> bool:
+    """Whether the start that headers share is a form's question, and not a title such as `Social choice`."""
+    key = short_key(question)
+    return " " not in key or not question.replace(" ", "").isalpha() or _INSTRUCTING.search(key) is not None
 
 
 def choice_number(text: str) -> int | None:
@@ -175,6 +175,19 @@ def parts(cell: str) -> list[str]:
     return re.split("; ?|, ", cell)
 
 
+def listed_in(cell: str) -> list[str]:
+    """The parts of what may be a list, in order or not."""
+    separator = next((mark for mark in ">;\n" if mark in cell), ",")
+    return list(filter(None, map(str.strip, cell.split(separator)))) or [cell]
+
+
+def rough_score(cell: str) -> float | None:
+    """Only for showing a reading. The import itself reads numbers exactly."""
+    if is_number(cell):
+        return float(cell.replace(",", ".").replace("\u2212", "-"))
+    return labelled[0] if (labelled := labelled_number(cell)) else choice_number(cell)
+
+
 def is_date(cell: str) -> bool:
     return _DATE.fullmatch(cell) is not None
 
@@ -194,42 +207,35 @@ def labelled_number(cell: str) -> tuple[int, str] | None:
 
 
 def is_no_answer(cell: str) -> bool:
-    """Qualtrics can write -99 for a question that was seen but not answered."""
+    """Qualtrics can write -99 for a question that was seen but not answered. `Nan` is a name."""
+    if cell == "Nan":
+        return False
     return cell == "-99" or not cell.strip("-–—_.?/ ") or _NO_ANSWER.fullmatch(short_key(cell)) is not None
 
 
-def is_weak_opinion(word: str) -> bool:
-    """Among choices these are no answer, but a scale has a place for them."""
-    return valence(word) == 0 or short_key(word) in ("not interested", "no thanks")
+def may_be_no_answer(cell: str) -> bool:
+    """The same words with no spaces, as a program writes them."""
+    key = short_key(cell)
+    return any(_NO_ANSWER.fullmatch(f"{key[:k]} {key[k:]}") for k in (2, 3, 4)) and key.isalpha() and len(key) > 7
 
 
 def is_veto(word: str) -> bool:
     return _VETO.fullmatch(short_key(labelled[1] if (labelled := labelled_number(word)) else word)) is not None
 
 
-def valence(word: str) -> int | None:
-    """How favourable a word of a scale sounds, or None if it is no such word."""
-    key = short_key(word)
-    return -4 if is_veto(word) else next((level for pattern, level in _VALENCE if pattern.search(key)), None)
+def is_opinion(word: str) -> bool:
+    return is_veto(word) or _OPINION.search(short_key(word)) is not None
 
 
 def are_opinions(cells: Counter[str], share: float) -> bool:
     """Whether more than this share of the cells are scores or words of a scale. `Fine art` alone is none."""
-    varied = len(set(map(valence, cells)) - {None}) > 1
+    varied = sum(map(is_opinion, cells)) > 1
 
-    def is_opinion(cell: str) -> bool:
-        worded = valence(cell) is not None and (varied or " " not in cell)
+    def counts(cell: str) -> bool:
+        worded = is_opinion(cell) and (varied or " " not in cell)
         return bool(worded or all(map(is_score, parts(cell))) or labelled_number(cell))
 
-    return sum(count for cell, count in cells.items() if is_opinion(cell)) > share * cells.total()
-
-
-def likely_order(words: Iterable[str]) -> list[str]:
-    """A scale, best first, to propose to the user."""
-    distinct: dict[str, str] = {}
-    for word in words:
-        distinct.setdefault(folded(word), " ".join(word.replace(">", " ").split()))
-    return sorted(distinct.values(), key=lambda word: -(valence(word) or 0))
+    return sum(count for cell, count in cells.items() if counts(cell)) > share * cells.total()
 
 
 def shape(header: str) -> str:

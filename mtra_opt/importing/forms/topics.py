@@ -6,13 +6,19 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from mtra_opt.base.text import quoted
-from mtra_opt.files.decoding import Remediable
+from mtra_opt.base.text import listed, quoted
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.tables.columns import Column, Table, headers
 from mtra_opt.importing.tables.words import says_choice, short_key
 
 _FILLERS = ("a", "an", "at", "for", "in", "of", "on", "the", "your")
+
+
+class UnclearLayout(Exception):
+    """Raised by a finder of columns whose evidence does not settle it. `likely` are its candidates."""
+
+    def __init__(self, cause: str, *likely: Sequence[Column]) -> None:
+        self.cause, self.likely = cause, likely
 
 
 @dataclass(frozen=True)
@@ -44,40 +50,43 @@ def own_columns(job: Job, table: Table, columns: Sequence[Column], topic: Topic)
     if not topic.besides or not (own or theirs):
         return list(columns)
     claimed = theirs.union(own)
-    neither = [column for column in columns if column not in claimed]
-    choices = [column for column in neither if says_choice(column.header)]
+    choices = [column for column in columns if column not in claimed and says_choice(column.header)]
     if not own:
-        cause = f"this file is given for several types, but no header mentions {quoted(topic.name)}"
-        guess = choices or [column for column in neither if column.question] or neither
-        remedy = job.as_role(table, guess, topic.role("choice" if choices else "item")) if guess else {}
-        raise job.refusal(f"{cause}; name its columns as in --column HEADER=choice:TYPE or HEADER=item:TYPE", **remedy)
+        raise UnclearLayout(f"this file is given for several types, but no header mentions {quoted(topic.name)}")
     if choices:
-        cause = f"the column {headers(choices)} mentions no type; give it one, as in --column HEADER=choice:TYPE"
-        raise job.refusal(f"{cause}, or use --ignore-column", **job.as_role(table, choices, "unread"))
+        options = [
+            job.role_option(f"They are later choices of {name}", table, {f"choice:{name}": [*group, *choices]})
+            for name in (topic.name, *topic.besides)
+            if (group := [column for column in columns if mentions(column, name) and says_choice(column.header)])
+        ]
+        options.append(job.role_option("They are not read", table, {"unread": choices}))
+        raise job.ask(f"the column {headers(choices)} mentions no type. What is it about?", options)
     return own
 
 
-def one_question(
-    job: Job, table: Table, questions: Mapping[str, list[Column]], topic: Topic, role: str
-) -> list[Column]:
-    """The columns of the question that is about the topic. `role` is that of all the questions' columns."""
+def one_question(job: Job, table: Table, questions: Mapping[str, list[Column]], topic: Topic) -> list[Column]:
+    """The columns of the question that is about the topic."""
     groups = list(questions.values())
     about = groups if len(groups) == 1 else [group for group in groups if mentions(group[0], topic.name)]
     if len(about) == 1:
         return about[0]
     cause = f"there are several questions, starting at {headers(group[0] for group in groups)}"
-    types = job.recipe.types
-    sharing = [name for name in types if name in (topic.name, *topic.besides)]
-    if topic.besides and len(groups) == len(sharing):
-        roles = {}
-        for name, group in zip(sharing, groups, strict=True):
-            roles.update(job.as_role(table, group, f"{role}:{name}")["columns"])
-        raise job.refusal(f"{cause}; say which is about which type, as in --column HEADER={role}:TYPE", columns=roles)
-    cause += "; give the file once for each, as in --type Morning=FILE, or leave some out with --ignore-column"
-    names = _distinguishing_words(questions)
-    if names and isinstance(types, Mapping) and sharing == [topic.name] and not set(names) & set(types):
-        raise Remediable(cause, **_as_several_types(job, topic.name, names))
-    raise job.refusal(cause, **job.as_role(table, [column for group in groups[1:] for column in group], "unread"))
+    names, types = _distinguishing_words(questions), job.recipe.types
+    if (
+        topic.besides
+        or not names
+        or not isinstance(types, Mapping)
+        or topic.name not in types
+        or set(names) & set(types)
+    ):
+        raise UnclearLayout(cause, *groups)
+    text = f"Each is a type, and everyone gets one item of each: {listed(list(map(quoted, names)), 8)}"
+    options = [job.replacing(text, **_as_several_types(job, topic.name, names))]
+    for group in groups:
+        others = [column for other in groups if other is not group for column in other]
+        options.append(job.role_option(f"Only {headers(group, 3)} count", table, {"unread": others}))
+    typed = job.typed("columns and their role, as in #3-7=choice", "columns", "COLUMN=ROLE")
+    raise job.ask(f"{cause}. Which are to be allocated?", options, typed=typed)
 
 
 def _distinguishing_words(questions: Mapping[str, list[Column]]) -> list[str]:
