@@ -11,3 +11,4 @@ Source = PathLike | Mapping[str, Any]
 # A document states the lowest version that can hold it, so earlier releases read whatever they can read rightly.
 FORMAT_VERSION = 1
 VERSION_2 = 2
+VERSION_3 = 3

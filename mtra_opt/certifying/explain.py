@@ -6,7 +6,8 @@ from fractions import Fraction
 from itertools import groupby
 
 from mtra_opt.base.documents import Json
-from mtra_opt.base.text import counted, listed, readable, sentence, who
+from mtra_opt.base.text import counted, listed, quoted, readable, sentence, who
+from mtra_opt.certifying import items
 from mtra_opt.files import values
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.model.market import Bundle
@@ -194,6 +195,16 @@ _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
     "efficient-lottery": lambda _, e: "It is an sd-efficient lottery, so every allocation drawn is Pareto-optimal.",
     "pareto-lottery": lambda _, e: f"It is a lottery over {counted(len(e['lottery']), 'Pareto-optimal allocation')}.",
     "pareto-weights": lambda subject, e: _separation(subject, e, pareto=True),
+    "item-prices": lambda _, e: (
+        "At prices that only full limits have, every item that someone would rather have costs more."
+    ),
+    "dominating-chances": items.domination_in_words,
+    "envy-of-items": items.envy_in_words,
+    "bihierarchy": lambda _, e: "Nothing clashes and the quotas are nested, so one draw keeps every chance and limit.",
+    "balanced-draw": lambda _, e: f"The seed {quoted(e['seed'])} draws these items from the chances.",
+    "rounds": lambda _, e: (
+        f"In each of {counted(len(e['rounds']), 'round')} the chances are those of MPS, and the seed {quoted(e['seed'])} draws from them."
+    ),
     "overflow-lottery": lambda _, e: (
         f"It is a lottery over {counted(len(e['lottery']), 'allocation')} that go over by "
         f"{readable(values.rational(e['expected_overflow'], ''))} in all, on average. No lottery goes over by less."

@@ -1,10 +1,10 @@
 """The properties by name. To add one, write its search, list it here, and give the verifier its checks."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 
 from mtra_opt.base.errors import InputError, Undecided
 from mtra_opt.base.text import quoted, suggestion
-from mtra_opt.certifying import cycles, decomposability, efficiency, envy, ex_post, fairness
+from mtra_opt.certifying import cycles, decomposability, efficiency, envy, ex_post, fairness, items
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.model.problem import Problem
 from mtra_opt.verifier.claims import NARROW_PROPERTIES, check_claim
@@ -27,6 +27,12 @@ SEARCHES: dict[str, Callable[[Inquiry], Iterator[Proposal]]] = {
     EX_POST: lambda inquiry: ex_post.ex_post_efficient(decide, inquiry),
 }
 
+ITEM_SEARCHES: dict[str, Callable[[Inquiry], Iterator[Proposal]]] = {
+    "sd-efficient": items.sd_efficient,
+    "sd-envy-free": items.sd_envy_free,
+    "decomposable": items.decomposable,
+}
+
 PROPERTIES = tuple(name for name in SEARCHES if name not in (EQUAL_TREATMENT, EX_POST))
 _ALIASES = {"equal-treatment": (EQUAL_TREATMENT,), "all": PROPERTIES}
 
@@ -37,7 +43,10 @@ def property_names(properties: str | Iterable[str], instance: Problem | None = N
     On an instance of the wider model, "all" leaves out the properties that it lacks, and naming one is refused.
     """
     names: list[str] = []
-    lacking = NARROW_PROPERTIES if instance and instance.features else ()
+    lacking: Collection[str] = NARROW_PROPERTIES if instance and instance.features else ()
+    if instance and instance.by_item:
+        instance.require_chances_of_items("a verdict on chances")
+        lacking = SEARCHES.keys() - ITEM_SEARCHES.keys()
     for given in [properties] if isinstance(properties, str) else properties:
         for name in filter(None, map(str.strip, str(given).split(","))):
             if name not in SEARCHES and name not in _ALIASES:
@@ -68,5 +77,6 @@ def decide(inquiry: Inquiry, name: str) -> Proposal:
     if name in NARROW_PROPERTIES:
         inquiry.instance.require_only((), name)
     if name not in inquiry.settled:
-        inquiry.settled[name] = first_accepted(inquiry, name, SEARCHES[name](inquiry))
+        search = (ITEM_SEARCHES if inquiry.instance.by_item else SEARCHES)[name]
+        inquiry.settled[name] = first_accepted(inquiry, name, search(inquiry))
     return inquiry.settled[name]

@@ -5,16 +5,18 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Literal
 
-from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, Json, PathLike
+from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json, PathLike
 from mtra_opt.base.errors import InputError, truth_of
 from mtra_opt.base.text import quoted, suggestion
 from mtra_opt.certifying.explain import explain
 from mtra_opt.files.assignment_forms import compact, listed
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.files.storage import write_json
+from mtra_opt.model.item_lists import ORDER, ORDER_IN_WORDS
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.public.instance import Instance
+from mtra_opt.public.item_assignment import assignment_of
 from mtra_opt.verifier.subject import Subject
 
 Verdict = Literal["holds", "fails", "unknown"]
@@ -40,8 +42,8 @@ class Claim:
         if "changed_shares" in evidence:
             records = listed(self._subject.assignment)["shares"] + evidence["changed_shares"]
             latest = {(record["agent"], *record["bundle"]): record for record in records}
-            return Assignment.of(parse_assignment({"shares": list(latest.values())}, instance))
-        return Assignment.of(parse_assignment(evidence["assignment"], instance)) if "assignment" in evidence else None
+            return assignment_of(parse_assignment({"shares": list(latest.values())}, instance))
+        return assignment_of(parse_assignment(evidence["assignment"], instance)) if "assignment" in evidence else None
 
     def to_dict(self) -> Json:
         support = {"evidence": self.evidence} if self.evidence else {"evidence": None, "reason": self.reason}
@@ -76,7 +78,8 @@ class Certificate(Displayable):
 
     @property
     def notes(self) -> list[str]:
-        return [*self.assignment.notes, *self.assignment.instance.caveats()]
+        order = [ORDER_IN_WORDS] if self.assignment.instance.by_item and self.verdicts.keys() != {"draw"} else []
+        return [*order, *self.assignment.notes, *self.assignment.instance.caveats()]
 
     def summary(self) -> Json:
         """The verdicts and their explanations, without the evidence."""
@@ -86,6 +89,8 @@ class Certificate(Displayable):
             "explanations": {claim.property: claim.explanation for claim in self.claims},
             "reasons": {claim.property: claim.reason for claim in self.claims if claim.reason},
             "notes": self.notes,
+            "order": ORDER if self.assignment.instance.by_item else "bundles",
+            "mechanism": self.assignment.mechanism,
         }
 
     def to_dict(self) -> Json:
@@ -112,4 +117,5 @@ def certificate_document(instance: Instance, claims: list[Json], assignment: Ass
     parts = {"instance": instance.to_dict(), **shares}
     versions = [part["format_version"] for part in parts.values()]
     versions += [VERSION_2 for claim in claims if claim["property"] in ("least-overflow", "ex-post-efficient")]
+    versions += [VERSION_3 for claim in claims if claim["property"] == "draw"]
     return {"format_version": max(versions), **parts, "claims": claims}

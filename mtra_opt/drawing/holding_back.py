@@ -7,8 +7,9 @@ from mtra_opt.base.documents import Json, Source
 from mtra_opt.base.errors import NoAssignment, NotApplicable, expect
 from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.base.text import counted, listed, quoted
-from mtra_opt.drawing.draw import Draw, check_seed, draw_random_priority, drawn_by
+from mtra_opt.drawing.draw import draw_random_priority, drawn_by
 from mtra_opt.drawing.methods import chosen_method
+from mtra_opt.drawing.result import Draw, check_seed
 from mtra_opt.files.instances import parse_instance
 from mtra_opt.lotteries.walk import bound_for, limit_counts
 from mtra_opt.mechanisms.registry import MechanismLike, solve
@@ -36,6 +37,7 @@ def draw_holding_back(
     not depend on the seed. Raises NotApplicable, with the reason, if too little would be left.
     """
     expect(instance, Instance, "`read_instance`")
+    instance.require_bundles("holding back")
     check_seed(seed)
     if mechanism == "rp" and speeds is None and order is None:
         return _with_cost(draw_random_priority(instance, seed, overflow=True), {"copies": 0}, _NOT_NEEDED)

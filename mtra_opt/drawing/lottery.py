@@ -203,6 +203,7 @@ def lottery(
     possible. That is for small instances.
     """
     expect(assignment, Assignment, "`solve` or `read_assignment`")
+    assignment.instance.require_bundles("listing a lottery")
     if not overflow or exact_factors(assignment) or (assignment.is_estimate and not assignment.origin.handed_in):
         return Lottery(certify(assignment, ["decomposable"], solver=solver, time_limit=time_limit), overflow)
     check_solver(solver)

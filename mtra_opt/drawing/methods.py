@@ -3,13 +3,11 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from formulations.programs import GaveUp
 from mtra_opt.base.budget import announce, limited_to
 from mtra_opt.base.documents import Json, Source
 from mtra_opt.base.errors import InputError, NotApplicable, OutOfTime, Undecided
-from mtra_opt.base.numbers import Rational
 from mtra_opt.base.randomness import HashStream
 from mtra_opt.certifying.decomposability import by_columns, obstructions, small_lottery
 from mtra_opt.certifying.explain import explain
@@ -27,6 +25,7 @@ from mtra_opt.model.shares import Marginals
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.verifier.claims import check_claim
 from mtra_opt.verifier.lottery import crossing_types, read_joint_lottery
+from mtra_opt.verifier.rounding import tossing
 from mtra_opt.verifier.subject import Rejected
 
 
@@ -91,12 +90,7 @@ def _by_type(assignment: Assignment, factors: Marginals) -> Method:
 
 
 def _by_walk(caps: Caps, rows: Rows, unit: int) -> Method:
-    return Method("walk", walk_bound(caps, rows), lambda stream: walk(caps, rows, unit, partial(_toss, stream)))
-
-
-def _toss(stream: HashStream, forwards: int, backwards: int) -> bool:
-    chance = Rational(backwards, forwards + backwards)
-    return stream.below(int(chance.denominator)) < chance.numerator
+    return Method("walk", walk_bound(caps, rows), lambda stream: walk(caps, rows, unit, tossing(stream)))
 
 
 def _canonical(inquiry: Inquiry, seconds: float | None) -> Json:

@@ -6,11 +6,12 @@ from functools import cache
 from itertools import count
 from typing import Any, cast
 
-from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, Json
+from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_FILE_BYTES, MAX_LISTED_SHARES
 from mtra_opt.base.text import exact, large_count
 from mtra_opt.files.spreadsheet import csv_text
+from mtra_opt.model.item_shares import ItemShares
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.rows import ListedRow, TimedRow
 from mtra_opt.model.shares import Marginals, Shares
@@ -67,11 +68,15 @@ def factored(assignment: Shares) -> Json:
         }
         for agent, row in zip(assignment.instance.agents, by_type.weights, strict=True)
     }
+    if assignment.instance.by_item:
+        return _heading(assignment) | {"format_version": VERSION_3, "marginals": marginals}
     return _heading(assignment) | {"product": assignment.as_product is not None, "marginals": marginals}
 
 
 def compact(assignment: Shares, prefer_factored: bool = False) -> Json:
     """The plainest form that stays small."""
+    if isinstance(assignment, ItemShares):
+        return factored(assignment)
     factors = assignment.as_product if prefer_factored else assignment.factors
     if not prefer_factored and _bytes_needed(assignment.size, assignment.denominator) <= _PLAIN_BYTES:
         return listed(assignment)

@@ -7,12 +7,14 @@ from typing import Any
 from gmpy2 import lcm, mpz
 
 from mtra_opt.base.budget import checkpoint
-from mtra_opt.base.errors import InputError, PastLimit
+from mtra_opt.base.errors import InputError, PastLimit, UnknownName
 from mtra_opt.base.limits import MAX_DIGITS, MAX_TOTAL_DIGITS
 from mtra_opt.base.numbers import Rational
 from mtra_opt.base.text import quoted, readable
 from mtra_opt.files import values
+from mtra_opt.files.item_shares import fault_of_row
 from mtra_opt.files.values import within
+from mtra_opt.model.item_shares import ItemShares
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.rows import TimedRow
@@ -37,9 +39,17 @@ class Infeasible(InputError):
 def parse_assignment(document: Any, instance: Problem, place: str = "") -> Shares:
     values.check_version(document, place)
     forms = [key for key in _FORMS if key in document]
-    if forms == ["timed"]:
+    if instance.by_item and forms != ["marginals"]:
+        raise UnknownName("for lists of items, give 'marginals': each agent's chance of each item, by type", place)
+    if forms == ["shares", "marginals"]:
+        # `solve -m per-type-ps` gives both for one type, where they say the same.
+        assignment, again = (parse_assignment({key: document[key]}, instance, place) for key in forms)
+        if len(instance.market.types) > 1 or assignment.by_type != again.by_type:
+            raise InputError("give only one of 'shares', 'marginals', 'packed' and 'timed'", place)
         values.warn_of_other_keys(document, _KEYS, place)
-        assignment = _feasible(_timed(document["timed"], instance, within(place, "timed")), place)
+    elif forms == ["timed"]:
+        values.warn_of_other_keys(document, _KEYS, place)
+        assignment = feasible(_timed(document["timed"], instance, within(place, "timed")), place)
     elif forms == ["packed"]:
         values.warn_of_other_keys(document, _KEYS, place)
         assignment = assemble(instance, *_packed(document["packed"], instance, within(place, "packed")), place)
@@ -231,6 +241,9 @@ def assemble(instance: Problem, parts: list[Weights], denominator: int, place: s
     """The assignment with these whole numerators. Raises Infeasible unless it is one."""
     market = instance.market
     _check_total_digits(len(market.items) + len(instance.agents), mpz(denominator) ** len(parts))
+    if instance.by_item:
+        chances = [[_by_item(row) for row in rows] for rows in zip(*parts, strict=True)]
+        return feasible(ItemShares(instance, Marginals(chances, denominator)), place)
     for t, part in enumerate(parts):
         for name, row in zip(instance.agents, part, strict=True):
             checkpoint()
@@ -244,12 +257,15 @@ def assemble(instance: Problem, parts: list[Weights], denominator: int, place: s
     else:
         weights = [[_by_item(row) for row in rows] for rows in zip(*parts, strict=True)]
         assignment = Shares.product(instance, Marginals(weights, denominator))
-    return _feasible(assignment, place)
+    return feasible(assignment, place)
 
 
-def _feasible(assignment: Shares, place: str) -> Shares:
+def feasible(assignment: Shares, place: str) -> Shares:
     instance, market = assignment.instance, assignment.instance.market
-    vetoes = {"short lists", "forbidden bundles"}.intersection(instance.features)
+    for agent, lists in enumerate(instance.lists) if instance.by_item else ():
+        if fault := fault_of_row(lists, assignment.by_type.weights[agent], assignment.denominator):
+            raise Infeasible(f"agent {quoted(instance.agents[agent])} {fault}", place)
+    vetoes = not instance.by_item and {"short lists", "forbidden bundles"}.intersection(instance.features)
     for name, row in zip(instance.agents, assignment.rows, strict=True) if vetoes else ():
         if bundle := row.unacceptable():
             why = "she does not accept" if market.allows(bundle) else "is forbidden"

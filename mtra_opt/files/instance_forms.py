@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, Json
+from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json
+from mtra_opt.files.item_lists import written_need
+from mtra_opt.model.item_lists import ItemLists, Need
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.market import Combination, Market, Quota
 from mtra_opt.model.preference import Preference
@@ -17,13 +19,15 @@ def written_instance(instance: Problem) -> Json:
     wider = {
         "unlisted": instance.unlisted,
         "forbidden": [_combination(market, combination) for combination in market.forbidden],
+        "clashes": [list(map(market.item_key, clash)) for clash in market.clashes],
         "quotas": [_quota(market, quota) for quota in market.quotas],
         "priority": any(instance.tier_of) and [[instance.agents[agent] for agent in tier] for tier in instance.tiers],
         "details": {agent: dict(columns) for agent, columns in instance.details.items()},
     }
     optional = wider | {"filled_in": [{"note": f.note, "agents": list(f.agents)} for f in instance.filled_in]}
+    version = VERSION_2 if instance.features or any(wider.values()) else FORMAT_VERSION
     return {
-        "format_version": VERSION_2 if instance.features or any(wider.values()) else FORMAT_VERSION,
+        "format_version": VERSION_3 if instance.by_item else version,
         "types": written_types(market),
         "agents": dict(zip(instance.agents, map(written_preference, instance.preferences), strict=True)),
     } | {key: value for key, value in optional.items() if value}
@@ -48,6 +52,13 @@ def _quota(market: Market, quota: Quota) -> Json:
 
 def written_preference(preference: Preference) -> Json:
     market = preference.market
+    if isinstance(preference, ItemLists):
+        needs = {
+            name: written_need(need)
+            for name, need in zip(market.types, preference.needs, strict=True)
+            if need != Need()
+        }
+        return {"orders": written_preference(preference.orders)["orders"]} | ({"needs": needs} if needs else {})
     if isinstance(preference, Lexicographic):
         orders = (_order(market, node, named) for node, named in zip(preference.nodes, preference.named, strict=True))
         importance = [market.types[t] for t in preference.importance]

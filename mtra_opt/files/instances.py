@@ -1,21 +1,24 @@
 """Reading an instance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, cast, get_args
 
-from mtra_opt.base.errors import InputError, NoAssignment
+from mtra_opt.base.errors import InputError, NoAssignment, NotApplicable
 from mtra_opt.base.limits import MAX_AGENTS, MAX_ITEMS, MAX_PREFERENCE_ENTRIES, MAX_SUPPLY, MAX_TYPES
 from mtra_opt.base.text import counted, quoted, suggestion
 from mtra_opt.files import values
 from mtra_opt.files.constraints import parse_forbidden, parse_priority, parse_quotas
+from mtra_opt.files.item_lists import parse_clashes, parse_lists, parse_needs
 from mtra_opt.files.preferences import parse_preference
 from mtra_opt.files.values import within
+from mtra_opt.model.item_lists import Need
 from mtra_opt.model.market import Market
-from mtra_opt.model.preference import Unlisted
+from mtra_opt.model.preference import Preference, Unlisted
 from mtra_opt.model.problem import Filling, Problem
 
 _FIRST_KEYS = ("format_version", "types", "agents", "filled_in")
 _WIDER_KEYS = ("unlisted", "forbidden", "quotas", "priority", "details")
+_LIST_KEYS = ("needs", "clashes")
 
 
 def parse_instance(document: Any, place: str = "") -> Problem:
@@ -25,33 +28,61 @@ def parse_instance(document: Any, place: str = "") -> Problem:
         # Version 1 let any key pass, so a key of today's name but of another shape is someone's own.
         shapes = {"unlisted": str, "details": Mapping}
         known = _FIRST_KEYS + tuple(k for k in _WIDER_KEYS if isinstance(document.get(k), shapes.get(k, list | tuple)))
+    elif document.get("format_version") not in (2, "2", "2.0"):
+        known += _LIST_KEYS
     values.warn_of_other_keys(document, known, place)
-    wider = {key: document[key] for key in _WIDER_KEYS if key in known and document.get(key) not in (None, "")}
+    wider = {key: document[key] for key in known if document.get(key) not in (None, "")}
     market = parse_market(values.member(document, "types", place), within(place, "types"))
     quotas = parse_quotas(wider.get("quotas", []), market, within(place, "quotas"))
     forbidden = parse_forbidden(wider.get("forbidden", []), market, within(place, "forbidden"))
-    if quotas or forbidden:
-        market = Market(market.stock, quotas, forbidden)
+    clashes = parse_clashes(wider.get("clashes", []), market, within(place, "clashes"))
+    if quotas or forbidden or clashes:
+        market = Market(market.stock, quotas, forbidden, clashes)
     at = within(place, "agents")
     agents = values.named(values.member(document, "agents", place), "agent", at)
     if not 1 <= len(agents) <= MAX_AGENTS:
         raise InputError(f"there must be from 1 to {MAX_AGENTS:,} agents, not {len(agents):,}", at)
-    for name, items in zip(market.types, market.items_of, strict=True):
-        if (total := sum(market.supply[item] for item in items)) < len(agents):
-            cause = f"too little supply: {total:,} for {counted(len(agents), 'agent')}, {len(agents) - total:,} short"
-            raise NoAssignment(
-                f"{cause}; raise a supply, or add an item such as 'nothing'", within(place, f"types.{name}")
-            )
     unlisted = _unlisted(wider.get("unlisted"), within(place, "unlisted"))
     if unlisted == "last" and len(agents) * len(market.items) > MAX_PREFERENCE_ENTRIES:
         raise InputError(f"with unlisted items last, agents × items may be at most {MAX_PREFERENCE_ENTRIES:,}", at)
-    preferences = [parse_preference(value, market, f"{at}.{name}", unlisted) for name, value in agents.items()]
+    preferences = _preferences(agents, market, wider.get("needs"), unlisted, place)
     at = within(place, "filled_in")
     fillings = [_filling(entry, at) for entry in values.sequence(document.get("filled_in", []), at)]
     numbers = {name: number for number, name in enumerate(agents)}
     tier_of = parse_priority(wider["priority"], numbers, within(place, "priority")) if wider.get("priority") else None
     details = _details(wider.get("details", {}), numbers, within(place, "details"))
     return Problem(market, list(agents), preferences, fillings, tier_of, details)
+
+
+def _preferences(
+    agents: Mapping[str, Any], market: Market, needs: Any, unlisted: Unlisted | None, place: str
+) -> Sequence[Preference]:
+    at, ones = within(place, "agents"), [Need()] * len(market.types)
+    records = [value for value in agents.values() if isinstance(value, Mapping)]
+    unweighed = len(market.types) > 1 and any("orders" in value and "importance" not in value for value in records)
+    if needs is None and not (market.clashes or unweighed or any("needs" in value for value in records)):
+        _check_supplies(market, [len(agents)] * len(market.types), counted(len(agents), "agent"), place)
+        return [parse_preference(value, market, f"{at}.{name}", unlisted) for name, value in agents.items()]
+    if market.forbidden:
+        cause = "forbidden bundles are not defined with lists of items; two items that may not go together are a clash"
+        raise NotApplicable(cause, within(place, "forbidden"))
+    usual = ones if needs is None else parse_needs(needs, market, ones, within(place, "needs"))
+    lists = [parse_lists(value, market, usual, f"{at}.{name}", unlisted) for name, value in agents.items()]
+    _check_supplies(
+        market, [sum(own.needs[t].least for own in lists) for t in range(len(ones))], "what is needed", place
+    )
+    if len(market.types) == 1 and not market.clashes and all(own.needs == (Need(),) for own in lists):
+        # One item of one type each is the same in both orders, and every mechanism takes it as bundles.
+        return [own.orders for own in lists]
+    return lists
+
+
+def _check_supplies(market: Market, needed: Sequence[int], whom: str, place: str) -> None:
+    for (name, supplies), least in zip(market.stock.items(), needed, strict=True):
+        if (total := sum(supplies.values())) < least:
+            cause = f"too little supply: {total:,} for {whom}, {least - total:,} short"
+            advice = "raise a supply, or add an item such as 'nothing'"
+            raise NoAssignment(f"{cause}; {advice}", within(place, f"types.{name}"))
 
 
 def _unlisted(value: Any, place: str) -> Unlisted | None:

@@ -19,12 +19,27 @@ def opened_table(path: PathLike, instance: Problem) -> Iterator[Json]:
     """The table as a document of shares. Errors about an entry are given its row."""
     with naming(path):
         grid = read_grid(path, re.compile(f"{_AGENT}|{_SHARE}"))
+        if instance.by_item:
+            yield {"marginals": _chances(grid)}
+            return
         try:
             yield {"shares": list(_entries(grid, instance))}
         except InputError as error:
             if entry := re.match(r"shares\[(\d+)\]", error.place):
                 raise type(error)(error.cause, f"row {grid.rows[int(entry[1])][0]}") from None
             raise
+
+
+def _chances(grid: Grid) -> Json:
+    """For lists of items."""
+    if list(map(key_of, grid.header)) != ["agent", "type", "item", "share"]:
+        raise InputError("for lists of items the header must have the columns 'agent', 'type', 'item' and 'share'")
+    marginals: Json = {}
+    for number, (agent, type_name, item, share) in grid.rows:
+        if item in (own := marginals.setdefault(agent, {}).setdefault(type_name, {})):
+            raise InputError(f"agent {quoted(agent)} already has a chance of {quoted(item)}", f"row {number}")
+        own[item] = decimal(share, grid.place(number, 3), thousands_possible=False)
+    return marginals
 
 
 def _entries(grid: Grid, instance: Problem) -> Iterator[Json]:

@@ -55,8 +55,8 @@ def warn_of_other_keys(value: Any, known: Collection[str], place: str) -> None:
 
 def check_version(document: Any, place: str = "") -> None:
     version = mapping(document, place).get("format_version", 1)
-    if isinstance(version, bool) or version not in (1, "1", "1.0", 2, "2", "2.0"):
-        cause = f"format version {quoted(version)} is unknown to this release, which reads 1 and 2"
+    if isinstance(version, bool) or version not in (1, "1", "1.0", 2, "2", "2.0", 3, "3", "3.0"):
+        cause = f"format version {quoted(version)} is unknown to this release, which reads 1 to 3"
         raise InputError(f"{cause}; a newer mtra-opt may read it", place)
 
 

@@ -30,6 +30,7 @@ def export_preflib(
     """
     from preflibtools.instances import OrdinalInstance
 
+    instance.require_bundles("export")
     if not preferences_only:
         advice = "PrefLib holds only preferences, and --preferences-only writes those alone"
         instance.require_only(("ties", "short lists"), "export", advice)

@@ -36,7 +36,7 @@ def lexips(instance: Instance, options: Options) -> Assignment:
             ]
             for t in range(phases)
         ]
-        assignment = mps_on_each_type(instance, profile, turns, options)
+        assignment = mps_on_each_type(instance, turns, options)
         assignment.origin.steps = [replace(s, tier=s.tier // phases) for s in assignment.origin.steps or ()]
     else:
         process = Eating(instance)

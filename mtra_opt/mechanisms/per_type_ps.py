@@ -1,15 +1,25 @@
-"""Probabilistic serial on each type independently."""
+"""Probabilistic serial on each type independently. For lists of items it is each type's leximin-optimal assignment."""
 
-from mtra_opt.base.errors import NotApplicable
+from mtra_opt.base.errors import NoAssignment, NotApplicable
 from mtra_opt.base.text import quoted
+from mtra_opt.mechanisms.leximin.several_items import SeveralItems
+from mtra_opt.mechanisms.mps import mps
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.mechanisms.simultaneous_eating import Eating
+from mtra_opt.mechanisms.type_by_type import Chances, joined, one_type
+from mtra_opt.model.item_shares import ItemShares
 from mtra_opt.model.tree import separate_picker
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.public.instance import Instance
+from mtra_opt.public.item_assignment import assignment_of
 
 
 def per_type_ps(instance: Instance, options: Options) -> Assignment:
+    if instance.by_item:
+        instance.require_chances_of_items("per-type PS")
+        return chances_without_clashes(instance, options)
+    if instance.features and len(instance.market.types) == 1:
+        return mps(instance, options)
     instance.require_only((), "per-type PS", "MPS takes them")
     process = Eating(instance)
     for agent, preference in enumerate(instance.preferences):
@@ -23,3 +33,19 @@ def per_type_ps(instance: Instance, options: Options) -> Assignment:
     process.eat_until(1)
     process.clear()
     return process.outcome(by_type=True)
+
+
+def chances_without_clashes(instance: Instance, options: Options) -> Assignment:
+    """Clashes play no part."""
+    parts = [_of_one_type(one_type(instance, t, instance.tier_of), options) for t in range(len(instance.market.types))]
+    return assignment_of(ItemShares(instance, joined(instance, parts)))
+
+
+def _of_one_type(instance: Instance, options: Options) -> Chances:
+    if instance.by_item:
+        return SeveralItems(instance).chances()
+    try:
+        outcome = mps(instance, options)
+    except NoAssignment as error:
+        raise NoAssignment(f"in {quoted(instance.market.types[0])}, {error.cause}") from None
+    return [own for (own,) in outcome.by_type.weights], outcome.denominator

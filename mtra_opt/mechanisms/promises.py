@@ -45,6 +45,8 @@ def of_lexips(instance: Instance) -> tuple[str, ...]:
 
 
 def of_per_type_ps(instance: Instance) -> tuple[str, ...]:
+    if instance.by_item:
+        return "sd-efficient", "decomposable"
     return of_mps(instance) if len(instance.market.types) == 1 else ("decomposable", _EQUALS)
 
 

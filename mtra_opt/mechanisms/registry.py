@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from mtra_opt.base.documents import Source
-from mtra_opt.base.errors import InputError, MtraError, expect
+from mtra_opt.base.errors import InputError, MtraError, NotApplicable, expect
 from mtra_opt.base.solvers import check_solver
 from mtra_opt.base.text import quoted, suggestion
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.mechanisms import promises as promised
+from mtra_opt.mechanisms.auto import choose_mechanism
 from mtra_opt.mechanisms.eating import eating
 from mtra_opt.mechanisms.lexips import lexips
 from mtra_opt.mechanisms.mps import mps
@@ -24,6 +25,7 @@ from mtra_opt.mechanisms.random_priority import random_priority
 from mtra_opt.mechanisms.serial_dictatorship import serial_dictatorship
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.public.instance import Instance
+from mtra_opt.public.item_assignment import assignment_of
 
 OwnMechanism = Callable[[Instance], Assignment | Mapping[str, Any]]
 MechanismLike = str | os.PathLike[str] | OwnMechanism
@@ -42,12 +44,15 @@ class Mechanism:
     neutral: bool = True
     takes: tuple[str, ...] = ()
     promises: promised.Promises = promised.none
+    takes_lists: bool = False
 
     def run(self, instance: Instance, options: Options | None = None) -> Assignment:
         options = options or Options()
         for option in ("speeds", "order", "samples"):
             if getattr(options, option) is not None and option not in self.takes:
                 raise InputError(f"the mechanism {quoted(self.name)} takes no --{option}")
+        if not self.takes_lists:
+            instance.require_bundles(f"the mechanism {quoted(self.name)}")
         assignment = self.compute(instance, options)
         assignment.origin.mechanism = self.name
         return assignment
@@ -58,7 +63,7 @@ MECHANISMS = {
     for mechanism in (
         Mechanism("mps", mps, promises=promised.of_mps),
         Mechanism("lexips", lexips, promises=promised.of_lexips),
-        Mechanism("per-type-ps", per_type_ps, promises=promised.of_per_type_ps),
+        Mechanism("per-type-ps", per_type_ps, promises=promised.of_per_type_ps, takes_lists=True),
         Mechanism("rp", random_priority, takes=("samples",), promises=promised.of_random_priority),
         Mechanism(
             "serial-dictatorship",
@@ -76,6 +81,12 @@ def find_mechanism(mechanism: MechanismLike) -> Mechanism:
     """A mechanism from its name, an import path such as `module:function`, a function, or a table of `prove`."""
     if isinstance(mechanism, str) and mechanism in MECHANISMS:
         return MECHANISMS[mechanism]
+    if mechanism == "rounds":
+        raise NotApplicable(
+            "rounds has no exact chances, as each round follows the draw of the last; give it a seed, as in `mtra draw -m rounds --seed TEXT`"
+        )
+    if mechanism == "auto":
+        raise NotApplicable("auto picks a mechanism for one instance; name the one that is to be examined")
     from mtra_opt.mechanisms.table import find_table
 
     if table := find_table(mechanism):
@@ -85,8 +96,10 @@ def find_mechanism(mechanism: MechanismLike) -> Mechanism:
     elif ":" in str(mechanism):
         name, mechanism = str(mechanism), _imported(str(mechanism))
     else:
-        raise InputError(f"unknown mechanism {quoted(mechanism)}{suggestion(mechanism, MECHANISMS)}")
-    return Mechanism(name, partial(_run_own, name, mechanism), anonymous=False, neutral=False)
+        raise InputError(
+            f"unknown mechanism {quoted(mechanism)}{suggestion(mechanism, [*MECHANISMS, 'rounds', 'auto'])}"
+        )
+    return Mechanism(name, partial(_run_own, name, mechanism), anonymous=False, neutral=False, takes_lists=True)
 
 
 def _imported(path: str) -> OwnMechanism:
@@ -115,7 +128,7 @@ def _run_own(name: str, function: OwnMechanism, instance: Instance, options: Opt
     if isinstance(returned, Assignment):
         # It may belong to another profile, so it is read again against this one.
         returned = returned.to_dict(factored=returned.factors is not None)
-    return Assignment.of(parse_assignment(returned, instance, f"the result of {name}"))
+    return assignment_of(parse_assignment(returned, instance, f"the result of {name}"))
 
 
 def solve(
@@ -142,4 +155,6 @@ def solve(
     expect(instance, Instance, "`read_instance`")
     check_solver(solver)
     options = Options(speeds, order, None if seed is None else str(seed), samples, solver)
-    return find_mechanism(mechanism).run(instance, options)
+    return find_mechanism(choose_mechanism(instance).mechanism if mechanism == "auto" else mechanism).run(
+        instance, options
+    )

@@ -16,6 +16,8 @@ Bundle = tuple[int, ...]
 # Items of different types, in the order of the types. No bundle may have them all.
 Combination = tuple[int, ...]
 
+OUTSIDE_OPTION = "nothing"
+
 
 @dataclass(frozen=True)
 class Quota:
@@ -43,7 +45,10 @@ class Market:
         types: Mapping[str, Mapping[str, int]],
         quotas: Sequence[Quota] = (),
         forbidden: Iterable[Combination] = (),
+        clashes: Iterable[tuple[int, ...]] = (),
     ) -> None:
+        """Nobody gets two items of a clash. Only lists of items have those."""
+        self.clashes = tuple(dict.fromkeys(clashes))
         self.stock, self.types = types, tuple(types)
         self.items = tuple(name for items in types.values() for name in items)
         self.supply = tuple(supply for items in types.values() for supply in items.values())
@@ -53,6 +58,7 @@ class Market:
         self.items_of = tuple(tuple(known.values()) for known in self.number_of)
         self.bundle_count = math.prod(map(len, self.items_of))
         self.quotas, self.forbidden = tuple(quotas), tuple(dict.fromkeys(forbidden))
+        self._excluded: dict[int, frozenset[int]] = {}
         self._forbidden_by_types: dict[tuple[int, ...], set[Combination]] = {}
         for combination in self.forbidden:
             involved = tuple(self.type_of[item] for item in combination)
@@ -97,6 +103,42 @@ class Market:
                 return False
             innermost.update(dict.fromkeys(quota.items, number))
         return True
+
+    @cached_property
+    def parents(self) -> list[int]:
+        """Nested quotas as a tree. Its nodes are the items, then the quotas, and last a root, which has no entry."""
+        parents = [len(self.items) + len(self.quotas)] * (len(self.items) + len(self.quotas))
+        for number, quota in sorted(enumerate(self.quotas, len(self.items)), key=lambda entry: -len(entry[1].items)):
+            parents[number] = parents[quota.items[0]]
+            for item in quota.items:
+                parents[item] = number
+        return parents
+
+    def node_of(self, limit: int) -> int:
+        """The node of that tree whose use a limit bounds."""
+        quota = self.limits[limit].quota
+        return limit if quota is None else len(self.items) + quota
+
+    @cached_property
+    def outside(self) -> frozenset[int]:
+        """The outside options, which an agent may hold more than once."""
+        return frozenset(item for item, name in enumerate(self.items) if name.casefold() == OUTSIDE_OPTION)
+
+    @cached_property
+    def clashes_of(self) -> list[list[int]]:
+        """For each item, the numbers of the clashes that it is in."""
+        found: list[list[int]] = [[] for _ in self.items]
+        for number, clash in enumerate(self.clashes):
+            for item in clash:
+                found[item].append(number)
+        return found
+
+    def excluded_by(self, item: int) -> frozenset[int]:
+        """What someone who has this item cannot get: the item again, and all that clashes with it."""
+        if item not in self._excluded:
+            others = (other for number in self.clashes_of[item] for other in self.clashes[number])
+            self._excluded[item] = frozenset([item, *others]) - self.outside
+        return self._excluded[item]
 
     @cached_property
     def bundles(self) -> list[Bundle]:

@@ -4,16 +4,19 @@ import copy
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
+from typing import Literal, Self, cast
 
 from mtra_opt.base.errors import NotApplicable
 from mtra_opt.base.text import counted, listed
+from mtra_opt.model.item_lists import ItemLists, Need
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.market import Market
 from mtra_opt.model.preference import Preference, Unlisted
 
 # What an instance can have beyond the paper's strict, complete rankings with supplies.
-Feature = Literal["ties", "short lists", "forbidden bundles", "priority tiers", "quotas", "supply 0"]
+Feature = Literal[
+    "ties", "short lists", "forbidden bundles", "priority tiers", "quotas", "supply 0", "lists of items", "clashes"
+]
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,28 @@ class Problem:
         return found if len(found) == len(self.agents) else None
 
     @property
+    def by_item(self) -> bool:
+        """Whether it has lists of items. Then everyone has them."""
+        return isinstance(self.preferences[0], ItemLists)
+
+    @cached_property
+    def lists(self) -> list[ItemLists]:
+        """Everyone's order of each type and her needs. With lexicographic preferences she needs one item of each."""
+        if self.by_item:
+            return cast(list[ItemLists], list(self.preferences))
+        if not self.lexicographic or self.market.forbidden:
+            raise NotApplicable("this needs a list of each type's items, and no forbidden bundles")
+        return [ItemLists(orders, [Need()] * len(self.market.types)) for orders in self.lexicographic]
+
+    def named_items(self, held: Sequence[Sequence[int]]) -> dict[str, dict[str, list[str]]]:
+        """Each agent's items by type."""
+        named: dict[str, dict[str, list[str]]] = {agent: {t: [] for t in self.market.types} for agent in self.agents}
+        for own, items in zip(named.values(), held, strict=True):
+            for type_name, name in map(self.market.item_key, items):
+                own[type_name].append(name)
+        return named
+
+    @property
     def unlisted(self) -> Unlisted | None:
         """What the short lists mean; it is the same for all."""
         return next((p.unlisted for p in self.preferences if p.unlisted), None)
@@ -89,10 +114,26 @@ class Problem:
             "priority tiers": any(self.tier_of),
             "quotas": self.market.quotas,
             "supply 0": 0 in self.market.supply,
+            "lists of items": self.by_item,
+            "clashes": self.market.clashes,
         }
         return tuple(feature for feature, found in present.items() if found)
 
     def require_only(self, allowed: Collection[Feature], what: str, advice: str = "") -> None:
         """Refuse, by name, the features for which `what` is not defined."""
+        self.require_bundles(what)
         if others := [feature for feature in self.features if feature not in allowed]:
-            raise NotApplicable(f"{what} is not defined with {listed(others, 6)}" + f"; {advice}" * bool(advice))
+            raise NotApplicable(f"{what} is not defined with {listed(others, 6)}" + (f"; {advice}" if advice else ""))
+
+    def require_bundles(self, what: str) -> None:
+        if self.by_item:
+            raise NotApplicable(
+                f"{what} is not defined with lists of items, which rank no bundles; `-m auto` takes them"
+            )
+
+    def require_chances_of_items(self, what: str) -> None:
+        """Exact chances can be drawn, and compared, only with nested quotas and no clashes."""
+        if self.market.clashes:
+            raise NotApplicable(f"{what} is not defined with clashes; `mtra draw -m rounds` takes them")
+        if not self.market.nested:
+            raise NotApplicable(f"{what} is not defined with lists of items and quotas that cross")

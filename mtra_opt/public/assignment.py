@@ -85,14 +85,14 @@ class Assignment(Shares, Displayable):
         if type is not None and type not in market.types:
             raise InputError(f"there is no type {quoted(type)}{suggestion(type, market.types)}")
         types = range(len(market.types)) if type is None else [market.types.index(type)]
-        shape = (len(self.rows), *(len(market.items_of[t]) for t in types))
+        shape = (len(self.instance.agents), *(len(market.items_of[t]) for t in types))
         if math.prod(shape) > 10**8:
             raise InputError(f"the array would have {large_count(math.prod(shape))} entries; name one type")
         matrix = np.zeros(shape)
         first = [market.items_of[t][0] for t in types]
-        for agent, row in enumerate(self.rows):
-            if type is None:
-                for bundle, weight in row.entries():
+        for agent in range(shape[0]):
+            if len(types) > 1:
+                for bundle, weight in self.rows[agent].entries():
                     matrix[agent, *map(int.__sub__, bundle, first)] = weight / self.denominator
             else:
                 for item, weight in self.by_type.weights[agent][types[0]].items():
@@ -148,7 +148,7 @@ class Assignment(Shares, Displayable):
     __hash__ = None  # type: ignore[assignment]
 
     def __repr__(self) -> str:
-        return f"<Assignment: {len(self.rows):,} agents, {large_count(self.size)} positive shares>"
+        return f"<Assignment: {len(self.instance.agents):,} agents, {large_count(self.size)} positive shares>"
 
 
 def _check_listable(count: int) -> None:

@@ -11,7 +11,6 @@ from mtra_opt.model.preference import Preference
 from mtra_opt.model.tree import Tree
 
 LAST_COUNTED = 1_000
-_OUTSIDE_OPTION = "nothing"
 
 
 def ordinal(number: int) -> str:
@@ -25,7 +24,7 @@ def ordinal(number: int) -> str:
 
 def is_nothing(market: Market, items: Iterable[int]) -> bool:
     """Whether these are all the outside option."""
-    return all(market.items[item].casefold() == _OUTSIDE_OPTION for item in items)
+    return market.outside.issuperset(items)
 
 
 class Choices:

@@ -10,6 +10,7 @@ from mtra_opt.base.limits import MAX_LISTED_BUNDLES
 from mtra_opt.base.text import counted, listed, quoted, suggestion
 from mtra_opt.files.instance_forms import written_instance
 from mtra_opt.files.storage import write_json
+from mtra_opt.model.item_lists import ItemLists, Need
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.problem import Problem
@@ -45,6 +46,19 @@ class Instance(Problem, Displayable):
             raise Undecided(f"she accepts more than {MAX_LISTED_BUNDLES:,} bundles, too many to list")
         return [[tuple(self.market.names(x)) for x in tied] for _, tied in groupby(bundles, key=preference.rank)]
 
+    def items(self, agent: str) -> dict[str, list[list[str]]]:
+        """For each type, the items that she accepts, with equally good ones together, best first."""
+        nodes = self.lists[self.agent_number(agent)].nodes
+        return {
+            name: list(map(self.market.names, node.classes))
+            for name, node in zip(self.market.types, nodes, strict=True)
+        }
+
+    def needs(self, agent: str) -> dict[str, tuple[int, int]]:
+        """For each type, the least and the most items that she gets."""
+        needs = self.lists[self.agent_number(agent)].needs if self.by_item else [Need()] * len(self.market.types)
+        return dict(zip(self.market.types, needs, strict=True))
+
     def to_dict(self) -> Json:
         return written_instance(self)
 
@@ -75,9 +89,11 @@ class Instance(Problem, Displayable):
         market = self.market
         quotas = list(map(market.limit_label, market.limits[len(market.items) :])) if market.quotas else []
         tiers = [listed([self.agents[agent] for agent in tier], 3) for tier in self.tiers[:6]]
+        clashes = [listed(list(map(market.item_label, clash))) for clash in market.clashes[:5]]
         sentences = {
             f"What a list leaves out is {'tied last' if self.unlisted == 'last' else 'unacceptable'}.": self.unlisted,
             f"Forbidden: {listed(list(map(market.label, market.forbidden)))}.": market.forbidden,
+            f"Nobody gets two of: {'; '.join(clashes[:4])}{'; …' if clashes[4:] else ''}.": clashes,
             f"Quotas: {'; '.join(quotas[:6])}{'; …' * (len(quotas) > 6)}.": quotas,
             f"Priority: {'; then '.join(tiers)}{'; …' * (len(self.tiers) > 6)}.": any(self.tier_of),
         }
@@ -96,10 +112,12 @@ def describe(preference: Preference, most: int = 9) -> str:
         classes = (" = ".join(label for _, label in tied) for _, tied in groupby(shown[:most], key=itemgetter(0)))
         return " > ".join([*classes, *["…"] * (len(shown) > most)]) or "none"
 
+    def of_type(orders: Lexicographic, t: int, need: Need) -> str:
+        node, count = orders.nodes[t], "" if need == Need() else f" ({need})"
+        return f"{market.types[t]}{count}: {chain((node.position[o], market.items[o]) for o in node.order[: orders.named[t]])}"
+
+    if isinstance(preference, ItemLists):
+        return "; ".join(of_type(preference.orders, t, need) for t, need in enumerate(preference.needs))
     if isinstance(preference, Lexicographic):
-        nodes = ((preference.nodes[t], preference.named[t]) for t in preference.importance)
-        return "; then ".join(
-            f"{market.types[node.type]}: {chain((node.position[o], market.items[o]) for o in node.order[:named])}"
-            for node, named in nodes
-        )
+        return "; then ".join(of_type(preference, t, Need()) for t in preference.importance)
     return chain((preference.rank(x), market.label(x)) for x in takewhile(preference.lists, preference.ranking()))

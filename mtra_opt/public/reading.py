@@ -15,6 +15,7 @@ from mtra_opt.files.share_tables import opened_table
 from mtra_opt.files.values import check_version
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.public.instance import Instance
+from mtra_opt.public.item_assignment import assignment_of
 
 
 def read_instance(source: Source) -> Instance:
@@ -43,8 +44,10 @@ def read_assignment(instance: Instance, source: Source, *, rationalize: bool = F
 
 def _from_document(document: Any, instance: Instance, rationalize: bool) -> Assignment:
     check_version(document)
+    if rationalize:
+        instance.require_bundles("--rationalize")
     if not rationalize or "packed" in document or "timed" in document:
-        return Assignment.of(parse_assignment(document, instance))
+        return assignment_of(parse_assignment(document, instance))
     repairs = [repaired(part, instance.market) for part in parse_parts(document, instance)]
     assignment = Assignment.of(assemble(instance, *over_one_denominator([part for part, _ in repairs])))
     largest = float(max(change for _, change in repairs))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from itertools import product
 
 from mtra_opt.base.budget import checkpoint
@@ -88,6 +89,13 @@ class Use:
 class Summary(Displayable):
     """The counts for a drawn allocation, or their exact averages over all draws. Each is computed on first use."""
 
+    counting = "People"
+
+    def __new__(cls, shares: Shares | None = None) -> "Summary":
+        """Lists of items have a subclass, which is found here so that `Summary(assignment)` serves both."""
+        is_of_items = cls is Summary and shares is not None and shares.instance.by_item
+        return super().__new__(import_module("mtra_opt.public.item_summary").ItemSummary if is_of_items else cls)
+
     def __init__(self, shares: Shares) -> None:
         self._shares, self._instance, self._market = shares, shares.instance, shares.instance.market
         self._unit = shares.denominator
@@ -151,7 +159,7 @@ class Summary(Displayable):
             for t, marginal in enumerate(factors.weights[agent] if factors else self._marginals(agent)):
                 choices = ItemChoices(preference, t)
                 for item, weight in marginal.items():
-                    tallies[t].weights[NOTHING if is_nothing(self._market, [item]) else _band(choices, (item,))] += (
+                    tallies[t].weights[NOTHING if is_nothing(self._market, [item]) else band_of(choices, (item,))] += (
                         weight
                     )
         return tallies
@@ -225,7 +233,7 @@ class Summary(Displayable):
             return {BANDS[band]: number(tally.weights[band], tally.unit) for band in tally.bands()}
 
         return {
-            "people": self.choices.people,
+            "people": len(self._instance.agents),
             "average": self.is_average,
             "choices": bands(self.choices),
             "by_type": {tally.title: bands(tally) for tally in self.by_type},
@@ -243,7 +251,9 @@ class Summary(Displayable):
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
         average, got = (", on average", "May get") if self.is_average else ("", "Got")
-        blocks: list[Block] = [Table(f"Choices{average}", ("Got", "People", "Share", ""), list(_lines(self.choices)))]
+        blocks: list[Block] = [
+            Table(f"Choices{average}", ("Got", self.counting, "Share", ""), list(_lines(self.choices)))
+        ]
         for title, tallies in (("type", self.by_type), ("priority", self.by_tier)):
             bands = sorted({band for tally in tallies for band in tally.bands()})
             rows = [(BANDS[band], *(amount(t.weights[band], t.unit) for t in tallies)) for band in bands]
@@ -267,7 +277,7 @@ def _lines(tally: Tally) -> Iterator[tuple[str, ...]]:
         yield BANDS[band], amount(weight, tally.unit), percent(weight, everyone), "#" * -(-_BAR * weight // everyone)
 
 
-def _band(choices: Choices, bundle: Bundle) -> int:
+def band_of(choices: Choices, bundle: Bundle) -> int:
     return bisect_left(_ENDS, choices.number(bundle)) if choices.lists(bundle) else UNLISTED
 
 
@@ -281,11 +291,11 @@ def _bands_of(row: Row, unit: int, empty: Sequence[Bundle]) -> Counter[int]:
         if choices.number(bundle) > choices.last:
             break
         if choices.lists(bundle):
-            weights[_band(choices, bundle)] += weight
+            weights[band_of(choices, bundle)] += weight
     weights[LATER] = unit - weights.total()
     for bundle in empty:
         if weight := row.weight(bundle):
-            weights[_band(choices, bundle)] -= weight
+            weights[band_of(choices, bundle)] -= weight
             weights[NOTHING] += weight
     return weights
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mtra_opt.base.errors import InputError
-from mtra_opt.drawing.draw import Draw
+from mtra_opt.drawing.result import Draw
 from mtra_opt.mechanisms.registry import solve
 from mtra_opt.model.market import Bundle
 from mtra_opt.public.assignment import Assignment

@@ -10,7 +10,7 @@ from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.errors import Undecided
 from mtra_opt.base.limits import MAX_LISTED_SHARES
 from mtra_opt.base.text import counted, large_count, listed
-from mtra_opt.drawing.draw import Draw
+from mtra_opt.drawing.result import Draw
 from mtra_opt.model.market import Bundle, Market
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.ranking import Ranking

@@ -11,7 +11,7 @@ from mtra_opt.base.budget import announce
 from mtra_opt.base.documents import PathLike
 from mtra_opt.base.shell import command_after
 from mtra_opt.base.text import printable
-from mtra_opt.drawing.draw import Draw
+from mtra_opt.drawing.result import Draw
 from mtra_opt.files.spreadsheet import csv_text
 from mtra_opt.files.storage import write_text
 from mtra_opt.public.assignment import Assignment

@@ -7,9 +7,10 @@ from mtra_opt.base.budget import announce, limited_to
 from mtra_opt.base.documents import PathLike
 from mtra_opt.base.errors import InputError, NotApplicable, Undecided
 from mtra_opt.certifying.results import Certificate
-from mtra_opt.drawing.draw import Draw, draw, draw_random_priority
+from mtra_opt.drawing.draw import draw, draw_random_priority
 from mtra_opt.drawing.lottery import Lottery
 from mtra_opt.drawing.overflow import in_words, promise
+from mtra_opt.drawing.result import Draw
 from mtra_opt.files.storage import check_suffix, write_text
 from mtra_opt.public import summary as bands
 from mtra_opt.public.assignment import Assignment

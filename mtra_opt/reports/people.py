@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mtra_opt.base.budget import announce
-from mtra_opt.drawing.draw import Draw
+from mtra_opt.drawing.result import Draw
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.reports.allocation import drawn_bundles
 from mtra_opt.reports.chances import Line, chances_of, whole_chances

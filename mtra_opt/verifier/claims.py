@@ -66,6 +66,14 @@ EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {
     ),
 }
 
+# The same for lists of items, which have an order of their own. A draw is claimed like a property.
+ITEM_EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {
+    "sd-efficient": ({"item-prices": "items.check_prices"}, {"dominating-chances": "items.check_domination"}),
+    "sd-envy-free": ({"every-pair": "items.check_no_envy"}, {"envy-of-items": "items.check_envy"}),
+    "decomposable": ({"bihierarchy": "items.check_bihierarchy"}, {}),
+    "draw": ({"balanced-draw": "items.check_draw", "rounds": "rounds.check_rounds"}, {}),
+}
+
 WEAK, STRONG = "sd-weak-strategyproof", "sd-strategyproof"
 
 # These are defined, and these prove something, only for strict, complete rankings with nothing but supplies.
@@ -75,9 +83,13 @@ _NARROW_EVIDENCE = ("eating-order", "exhaustion-order", "phases")
 
 def check_claim(subject: Subject, name: Any, verdict: Any, evidence: Any) -> None:
     """Return if the evidence proves the verdict. Raise Rejected, InputError or Undecided otherwise."""
-    require(isinstance(name, str) and name in EVIDENCE, f"{quoted(name)} is not a property of an assignment")
+    # One item of one type each is a list of items too, and can be drawn in rounds.
+    known = (
+        ITEM_EVIDENCE if subject.instance.by_item or (name == "draw" and len(subject.market.types) == 1) else EVIDENCE
+    )
+    require(isinstance(name, str) and name in known, f"{quoted(name)} is not a property of such an assignment")
     require(verdict in ("holds", "fails"), f"{quoted(verdict)} is not a verdict")
-    checks, kind = EVIDENCE[name][verdict == "fails"], values.member(evidence, "kind", "evidence")
+    checks, kind = known[name][verdict == "fails"], values.member(evidence, "kind", "evidence")
     require(isinstance(kind, str) and kind in checks, f"evidence of the kind {quoted(kind)} does not prove this")
     if name in NARROW_PROPERTIES or kind in _NARROW_EVIDENCE:
         subject.instance.require_only((), name if name in NARROW_PROPERTIES else f"evidence of the kind {quoted(kind)}")

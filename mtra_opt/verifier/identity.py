@@ -2,14 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.text import quoted
 from mtra_opt.files.instance_forms import written_instance, written_preference
+from mtra_opt.files.item_lists import parse_lists
 from mtra_opt.files.preferences import parse_preference
+from mtra_opt.model.item_lists import Need
 from mtra_opt.model.lexicographic import Lexicographic
+from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.shares import Shares
 
@@ -32,6 +35,8 @@ def _by_name(instance: Problem) -> dict[str, object]:
         "items or supplies": {name: dict(items) for name, items in market.stock.items()},
         "quotas": {(keys(limit.items), limit.sign, limit.bound) for limit in market.limits[len(market.items) :]},
         "forbidden bundles": set(map(keys, market.forbidden)),
+        "clashes": set(map(keys, market.clashes)),
+        "kinds of preference": instance.by_item,
         "priority tiers": dict(zip(instance.agents, instance.tier_of, strict=True)),
     }
 
@@ -50,6 +55,13 @@ def instance_difference(one: Problem, other: Problem) -> str | None:
     for name, preference in zip(other.agents, other.preferences, strict=True):
         checkpoint()
         written = written_preference(preference)
+        if other.by_item:
+            usual = [Need()] * len(places)
+            if not one.preferences[one.agent_numbers[name]].same_as(
+                parse_lists(written, one.market, usual, "", other.unlisted)
+            ):
+                return f"the lists or needs of agent {quoted(name)} differ"
+            continue
         written = {"ranking": list(map(reordered, written["ranking"]))} if "ranking" in written else written
         own, given = one.preferences[one.agent_numbers[name]], parse_preference(written, one.market, "", other.unlisted)
         # The place of a type in which she sees no difference changes no ranking, but it does change LexiPS.
@@ -63,15 +75,19 @@ def same_assignment(one: Shares, other: Shares) -> bool:
     """Whether the same names get the same shares."""
     if one.instance.agent_numbers.keys() != other.instance.agent_numbers.keys() or one.size != other.size:
         return False
-    by_type = bool(one.factors and other.factors)
+    if one.instance.by_item != other.instance.by_item:
+        return False
+    by_type = bool(one.factors and other.factors) or len(one.instance.market.types) == 1
     units = [shares.by_type.unit if by_type else shares.denominator for shares in (one, other)]
 
     def row(shares: Shares, name: str, scale: int) -> dict[frozenset[tuple[str, ...]], int]:
         checkpoint()
         agent, key = shares.instance.agent_numbers[name], shares.instance.market.item_key
-        entries = shares.rows[agent].entries()
+        entries: Iterable[tuple[Bundle, int]]
         if by_type:
             entries = (((item,), w) for marginal in shares.by_type.weights[agent] for item, w in marginal.items())
+        else:
+            entries = shares.rows[agent].entries()
         return {frozenset(tuple(key(item)) for item in bundle): weight * scale for bundle, weight in entries}
 
     scales = [1, 1] if units[0] == units[1] else units[::-1]

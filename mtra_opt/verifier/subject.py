@@ -89,8 +89,12 @@ class Subject(Reader):
 
     def __init__(self, assignment: Shares) -> None:
         super().__init__(assignment.instance)
-        self.assignment, self.rows, self.one = assignment, assignment.rows, assignment.denominator
+        self.assignment, self.one = assignment, assignment.denominator
         self._established: dict[Hashable, Any] = {}
+
+    @cached_property
+    def rows(self) -> Sequence[Row]:
+        return self.assignment.rows
 
     def once(self, key: Hashable, establish: Callable[[], Fact]) -> Fact:
         """Several claims often have the same evidence."""

@@ -84,6 +84,8 @@ def export(document: Any, findings: Findings, path: PathLike) -> CoqFile:
 def source(document: Any, findings: Findings) -> Source:
     """The file for the claims that the verifier has proved."""
     instance, shares = findings.instance, findings.assignment
+    if instance and (instance.by_item or any(claim.property == "draw" for claim in findings.claims)):
+        raise NotExported("lists of items and their draws are not defined in Coq")
     market = instance.market if instance else read_profiles(document["space"], None).market
     _within(_least_words(instance, shares) if instance else 0, MAX_WORDS, "words and numbers")
     terms, subject = Terms(market), Subject(shares) if shares else None

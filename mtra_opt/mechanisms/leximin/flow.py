@@ -22,13 +22,7 @@ Arc = tuple[int, int, Demand | None]
 class Flow(Allocator):
     def __init__(self, market: Market, bounds: Mapping[int, int]) -> None:
         super().__init__(market, bounds)
-        item_count = len(market.items)
-        self._root = item_count + len(market.quotas)
-        self._parent = [self._root] * self._root
-        for number, quota in sorted(enumerate(market.quotas), key=lambda entry: -len(entry[1].items)):
-            self._parent[item_count + number] = self._parent[quota.items[0]]
-            for item in quota.items:
-                self._parent[item] = item_count + number
+        self._root, self._parent = len(market.parents), market.parents
         self._children: list[list[int]] = [[] for _ in range(self._root + 1)]
         for node, parent in enumerate(self._parent):
             self._children[parent].append(node)
@@ -38,8 +32,7 @@ class Flow(Allocator):
         self._limit: dict[tuple[int, int], int] = {}
         self._room: dict[tuple[int, int], int] = {}
         for number, bound in bounds.items():
-            limit = market.limits[number]
-            arc = number if limit.quota is None else item_count + limit.quota, limit.sign
+            arc = market.node_of(number), market.limits[number].sign
             self._limit[arc], self._room[arc] = number, bound
         for (node, direction), room in list(self._room.items()):
             if direction < 0:

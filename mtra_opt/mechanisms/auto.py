@@ -1,0 +1,31 @@
+"""Which mechanism suits an instance. The choice depends on the instance alone, and draws depend on it."""
+
+from typing import NamedTuple
+
+from mtra_opt.base.errors import expect
+from mtra_opt.public.instance import Instance
+
+
+class Choice(NamedTuple):
+    mechanism: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"The mechanism is {self.mechanism}, as {self.reason}."
+
+
+def choose_mechanism(instance: Instance) -> Choice:
+    """What "auto" stands for: the fairest mechanism whose outcome can always be drawn within the limits, if any can."""
+    expect(instance, Instance, "`read_instance`")
+    market = instance.market
+    if market.clashes:
+        return Choice("rounds", "some items clash, and only a draw round by round keeps them apart")
+    if instance.by_item:
+        return Choice("per-type-ps", "people list items and none clash, so each type can have exact, efficient chances")
+    if len(market.types) == 1:
+        return Choice("mps", "everyone needs one item of one type, where it is efficient and treats all alike")
+    if instance.lexicographic and not market.forbidden and market.nested:
+        return Choice("lexips", "everyone has an order of importance, and its efficient chances can always be drawn")
+    if set(instance.features) <= {"priority tiers", "supply 0"}:
+        return Choice("rp", "people rank whole bundles, and taking turns in a random order always keeps the supplies")
+    return Choice("mps", "no other takes these ties, vetoes or quotas with several types")

@@ -1,0 +1,38 @@
+"""An assignment for lists of items: each agent's chance of each item."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Self
+
+from mtra_opt.base.errors import NotApplicable
+from mtra_opt.model.problem import Problem
+from mtra_opt.model.rows import Row
+from mtra_opt.model.shares import Marginals, Origin, Shares
+
+
+class ItemShares(Shares):
+    """`by_type` is all there is. No chance is above 1, but that of `nothing`, which is an expected number."""
+
+    def __init__(self, instance: Problem, chances: Marginals) -> None:
+        self.instance, self.denominator, self.factors, self.origin = instance, chances.unit, chances, Origin()
+
+    @classmethod
+    def of_allocation(cls, instance: Problem, held: Sequence[Iterable[int]]) -> Self:
+        weights: list[list[dict[int, int]]] = [[{} for _ in instance.market.types] for _ in held]
+        for row, items in zip(weights, held, strict=True):
+            for item in items:
+                own = row[instance.market.type_of[item]]
+                own[item] = own.get(item, 0) + 1
+        return cls(instance, Marginals(weights, 1))
+
+    @cached_property
+    def rows(self) -> Sequence[Row]:  # type: ignore[override]
+        raise NotApplicable("this is not defined with lists of items, which have no shares of bundles")
+
+    @cached_property
+    def size(self) -> int:
+        return sum(len(marginal) for row in self.by_type.weights for marginal in row)
+
+    @property
+    def moments(self) -> None:
+        return None
