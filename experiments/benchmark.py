@@ -2,7 +2,21 @@
 
 import argparse
 
-from experiments import coq, draws, frontier, importing, peers, proving, reports, scale, tie_breaking, trust, wide
+from experiments import (
+    camps,
+    coq,
+    draws,
+    frontier,
+    importing,
+    lists,
+    peers,
+    proving,
+    reports,
+    scale,
+    tie_breaking,
+    trust,
+    wide,
+)
 
 PARTS = {
     "peers": peers.run,
@@ -12,6 +26,8 @@ PARTS = {
     "wide": wide.run,
     "lps": wide.run_beside_lps,
     "importing": importing.run,
+    "lists": lists.run,
+    "camps": camps.run,
     "draws": draws.run,
     "large-campus": draws.run_large_campus,
     "reports": reports.run,

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from collections.abc import Mapping
 from pathlib import Path
 
 import mtra_opt
@@ -12,6 +13,9 @@ SHARED = Path(__file__).parents[2] / "shared"
 COURSES = SHARED / "courses" / "umass-700x96.json"
 BIDS = SHARED / "preflib" / "00039-00000003.cat"
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri")
+
+# Agent, type, items.
+Items = Mapping[str, Mapping[str, list[str]]]
 
 
 def scaled(things: list[str], scale: float) -> list[tuple[str, str]]:
@@ -81,6 +85,13 @@ def reviewing(scale: float = 1) -> Json:
         },
         "quotas": [{"type": "paper", "items": [new], "min": 3} for new, _ in papers],
     }
+
+
+def with_no_first_choice(instance: mtra_opt.Instance, items: Items) -> int:
+    firsts = {agent: {name: classes[0] for name, classes in instance.items(agent).items()} for agent in items}
+    return sum(
+        all(set(got).isdisjoint(firsts[agent][name]) for name, got in own.items()) for agent, own in items.items()
+    )
 
 
 def write_camp(folder: Path, children: int, activities: int, periods: int, seed: int = 0) -> tuple[Path, Path]:

@@ -52,10 +52,14 @@ def test_the_commands_and_programs_run(page, clone):
 @pytest.mark.filterwarnings("error::mtra_opt.base.errors.InputWarning")
 def test_the_instances_open_whole_and_have_assignments(clone):
     instances = blocks(ROOT / "docs" / "maintainer" / "files.md", "yaml")
-    assert len(instances) == 2
+    assert len(instances) == 3
     for text in instances:
         Path("instance.yaml").write_text(text)
-        assert mtra_opt.certify(mtra_opt.solve(mtra_opt.read_instance("instance.yaml")), "leximin-optimal")
+        instance = mtra_opt.read_instance("instance.yaml")
+        if "clashes" in text:
+            assert mtra_opt.verify(mtra_opt.draw_rounds(instance, "1").certificate())
+        else:
+            assert mtra_opt.certify(mtra_opt.solve(instance), "leximin-optimal")
 
 
 def anchors(page):

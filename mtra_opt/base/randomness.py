@@ -1,4 +1,4 @@
-"""Auditable randomness: whole numbers from SHA-256. docs/office/drawing.md specifies it, and it never changes."""
+"""Auditable randomness: whole numbers from SHA-256. docs/maintainer/draws.md specifies it, and it never changes."""
 
 import hashlib
 import unicodedata

@@ -203,7 +203,8 @@ _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
     "bihierarchy": lambda _, e: "Nothing clashes and the quotas are nested, so one draw keeps every chance and limit.",
     "balanced-draw": lambda _, e: f"The seed {quoted(e['seed'])} draws these items from the chances.",
     "rounds": lambda _, e: (
-        f"In each of {counted(len(e['rounds']), 'round')} the chances are those of MPS, and the seed {quoted(e['seed'])} draws from them."
+        f"In each of {counted(len(e['rounds']), 'round')} the chances are those of MPS, and the seed "
+        f"{quoted(e['seed'])} draws from them."
     ),
     "overflow-lottery": lambda _, e: (
         f"It is a lottery over {counted(len(e['lottery']), 'allocation')} that go over by "

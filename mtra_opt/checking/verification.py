@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from mtra_opt.base.budget import limited_to
 from mtra_opt.base.documents import Json, PathLike, Source
-from mtra_opt.base.errors import Undecided, UnknownName
+from mtra_opt.base.errors import NoAssignment, Undecided, UnknownName
 from mtra_opt.base.limits import VERIFY_TIME_LIMIT
 from mtra_opt.base.text import counted
 from mtra_opt.files.assignments import Infeasible
@@ -120,21 +120,47 @@ def verify(
     with limited_to(time_limit):
         with opened(source) as document:
             findings = check_certificate(document, None if mechanism is None else _runner(mechanism))
+        claims, mismatch = _with_ties_settled(findings, document), None
+        notes = [*_scope(findings, document), *_unchecked_text(findings)]
         if findings.instance and coq is None:
             # A large document takes more memory than all that follows.
             document = None
-        claims, mismatch = list(findings.claims), None
         try:
             mismatch = _mismatch(findings, instance, assignment)
         except Undecided as error:
             claims.append(CheckedClaim("comparison with the given files", "", "unchecked", str(error)))
         sizes = _sizes(findings.instance) if findings.instance else _sizes_of_space(document, findings)
-        result = Verification(claims, _unchecked_text(findings), sizes, mismatch)
+        result = Verification(claims, notes, sizes, mismatch)
         if coq is None:
             return result
         if result.status == "invalid" or not result.proved:
             return replace(result, coq=CoqFile(None))
         return replace(result, coq=export(document, findings, coq))
+
+
+def _with_ties_settled(findings: Findings, document: Json) -> list[CheckedClaim]:
+    """The verifier takes any MPS shares in a round, and inside ties there are many. Only the mechanism's own count."""
+    claims = list(findings.claims)
+    for k, claim in enumerate(claims):
+        if (claim.property, claim.status) != ("draw", "proved") or not findings.assignment:
+            continue
+        evidence = document["claims"][k]["evidence"]
+        if evidence["kind"] == "rounds":
+            from mtra_opt.drawing.items import draw_rounds
+            from mtra_opt.public.instance import Instance
+
+            try:
+                own = draw_rounds(Instance.of(findings.assignment.instance), evidence["seed"]).allocation()
+                is_same = same_assignment(own, findings.assignment)
+            except NoAssignment:
+                is_same = False
+            except Undecided as error:
+                claims[k] = CheckedClaim(claim.property, claim.verdict, "unchecked", str(error))
+                continue
+            if not is_same:
+                reason = "its rounds divide tied items otherwise than the mechanism does"
+                claims[k] = CheckedClaim(claim.property, claim.verdict, "rejected", reason)
+    return claims
 
 
 def _runner(mechanism: "MechanismLike") -> OwnRun:
@@ -193,6 +219,15 @@ def _mismatch(
     if findings.assignment is None:
         return "it holds no assignment to compare with the given one"
     return None if same_assignment(findings.assignment, given) else other
+
+
+def _scope(findings: Findings, document: Json) -> Iterator[str]:
+    """What the proved claims mean, where their names do not say it."""
+    proved = [(k, claim.property) for k, claim in enumerate(findings.claims) if claim.status == "proved"]
+    if findings.instance and findings.instance.by_item and any(name.startswith("sd-") for _, name in proved):
+        yield "Efficiency and envy compare each person's expected number of items of each type, of a class or better."
+    for k in (k for k, name in proved if name == "draw"):
+        yield f"The draw is that of the seed {document['claims'][k]['evidence']['seed']!r}."
 
 
 def _unchecked_text(findings: Findings) -> list[str]:

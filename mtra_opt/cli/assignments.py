@@ -33,6 +33,7 @@ def solve(
     with working(as_json):
         o.check_outputs([output], [instance, speeds])
         problem = mtra_opt.read_instance(instance)
+        mechanism = o.named_mechanism(problem, mechanism)
         result = mtra_opt.solve(
             problem, mechanism, speeds=speeds, order=o.agent_order(order), seed=seed, samples=samples, solver=solver
         )
@@ -44,9 +45,16 @@ def solve(
             result.save(output, factored)
     for note in result.notes:
         tell(note)
+
+    def document() -> Json:
+        # One item of one type each is a list of items too, so these shares are given in both forms.
+        is_list = mechanism in ("per-type-ps", "deadlines") and len(problem.types) == 1
+        both = {"marginals": result.to_dict(factored=True)["marginals"]} if is_list else {}
+        return result.to_dict(factored) | both | ({"schedule": meals.to_dict()} if meals else {})
+
     show(
         as_json,
-        lambda: result.to_dict(factored) | ({"schedule": meals.to_dict()} if meals else {}),
+        document,
         lambda: [result.table(factored=factored), *(meals.blocks() if meals else ())],
     )
 
@@ -75,7 +83,7 @@ def certify(
         asked = [*(properties or ["all"]), *(require or ())]
         for names in filter(None, (properties, require)):
             property_names(names)
-        shares = o.chosen_assignment(instance, mechanism, assignment, rationalize, speeds, order, solver)
+        shares = o.SharesFlags(instance, mechanism, assignment, rationalize, speeds, order).shares(solver=solver)
         required = property_names(require, shares.instance) if require else []
         result = mtra_opt.certify(shares, asked, solver=solver, time_limit=time_limit)
         if certificate:
@@ -99,7 +107,7 @@ def speeds(
     with working(as_json):
         o.check_outputs([output], [instance, assignment])
         result: Json = mtra_opt.eating_speeds(
-            o.chosen_assignment(instance, mechanism, assignment, rationalize, None, order)
+            o.SharesFlags(instance, mechanism, assignment, rationalize, None, order).shares()
         )
         if output:
             write_json(output, result)
@@ -121,7 +129,7 @@ def graph(
     with working(as_json):
         o.check_outputs([output], [instance, assignment, speeds])
         result = mtra_opt.improvable_graph(
-            o.chosen_assignment(instance, mechanism, assignment, rationalize, speeds, order)
+            o.SharesFlags(instance, mechanism, assignment, rationalize, speeds, order).shares()
         )
         mtra_opt.save_graph(result, output)
     counts = {"file": str(output), "bundles": len(result), "tuples": result.number_of_edges()}

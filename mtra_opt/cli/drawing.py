@@ -41,7 +41,7 @@ def lottery(
     """Give the lottery behind an assignment, or prove that there is none."""
     with working(as_json):
         o.check_outputs([certificate], [instance, assignment, speeds])
-        shares = o.chosen_assignment(instance, mechanism, assignment, rationalize, speeds, order)
+        shares = o.SharesFlags(instance, mechanism, assignment, rationalize, speeds, order).shares()
         result = mtra_opt.lottery(shares, solver=solver, time_limit=time_limit, overflow=overflow)
         if certificate:
             result.certificate.save(certificate)
@@ -63,46 +63,42 @@ def draw(
     output: Annotated[
         Path | None, Option("--output", "--out", "-o", metavar="FILE", help="Write a .csv or .json file.")
     ] = None,
+    certificate: o.CertificateFile = None,
     time_limit: o.TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: o.AsJson = False,
 ) -> None:
     """Draw one allocation with exactly the right probabilities."""
     with working(as_json):
-        o.check_outputs([output], [instance, assignment, speeds, lottery])
-        result = chosen_draw(
-            instance, seed, mechanism, assignment, lottery, overflow, hold_back, rationalize, speeds, order, time_limit
-        )
+        o.check_outputs([output, certificate], [instance, assignment, speeds, lottery])
+        flags = o.SharesFlags(instance, mechanism, assignment, rationalize, speeds, order)
+        result = chosen_draw(flags, flags.read(), seed, lottery, overflow, hold_back, time_limit)
+        if certificate:
+            result.certificate(time_limit).save(certificate)
         if output:
             result.save(output)
     show(as_json, result.to_dict, result.blocks)
 
 
 def chosen_draw(
-    instance: Path,
+    flags: o.SharesFlags,
+    read: tuple["mtra_opt.Instance", str | None],
     seed: str,
-    mechanism: str | None,
-    assignment: Path | None,
     lottery: Path | None,
     overflow: bool,
     hold_back: bool,
-    rationalize: bool,
-    speeds: Path | None,
-    order: str | None,
     time_limit: float,
 ) -> "mtra_opt.Draw":
     """The draw that these flags ask for, which `report` and `notices` show too."""
+    instance, mechanism = read
     if hold_back:
-        if not mechanism or assignment or lottery or rationalize:
+        if not mechanism or lottery:
             raise InputError("--hold-back runs a mechanism on smaller supplies: give -m NAME, and no shares or lottery")
+        order = o.agent_order(flags.order)
         return mtra_opt.draw_holding_back(
-            mtra_opt.read_instance(instance),
-            seed,
-            mechanism,
-            speeds=speeds,
-            order=o.agent_order(order),
-            time_limit=time_limit,
+            instance, seed, mechanism, speeds=flags.speeds, order=order, time_limit=time_limit
         )
-    if mechanism == "rp" and not (assignment or lottery or rationalize or speeds or order):
-        return mtra_opt.draw_random_priority(mtra_opt.read_instance(instance), seed, overflow=overflow)
-    shares = o.chosen_assignment(instance, mechanism, assignment, rationalize, speeds, order)
-    return mtra_opt.draw(shares, seed, lottery=lottery, time_limit=time_limit, overflow=overflow)
+    if mechanism in ("rp", "rounds") and not (lottery or flags.speeds or flags.order):
+        return (mtra_opt.draw_rounds if mechanism == "rounds" else mtra_opt.draw_random_priority)(
+            instance, seed, overflow=overflow
+        )
+    return mtra_opt.draw(flags.shares(read), seed, lottery=lottery, time_limit=time_limit, overflow=overflow)

@@ -61,10 +61,21 @@ def import_(
     caps: Annotated[Many, _rules("GROUP=N|N|FILE", "The most people on a group's items.", "--cap")] = None,
     forbid: Annotated[Many, _rules("A+B|FILE", "Items, or a person and an item, that may not go together.")] = None,
     not_twice: Annotated[bool, _rules(None, "Nobody gets the same item in two types.", "--not-twice")] = False,
+    clash: Annotated[Many, _rules("COLUMN", "Nobody gets two items with the same cell in this column.")] = None,
+    days: Annotated[Many, _rules("COLUMN", "The days on which an item meets. Items that overlap clash.")] = None,
+    hours: Annotated[
+        Many, _rules("COLUMN", "Its hours, as 9:00-10:30; or give twice, for the start and the end.")
+    ] = None,
+    open_to: Annotated[Many, _rules("COLUMN", "A column of both people and items, such as the year.")] = None,
+    close_small: Annotated[bool, _rules(None, "Close items that would miss their minimum.", "--close-small")] = False,
     nothing: Annotated[bool, _rules(None, "Let people go without: add the item 'nothing'.", "--nothing")] = False,
     all_or_nothing: Annotated[bool, _rules(None, "Each gets every type or none.", "--all-or-nothing")] = False,
     place_most: Annotated[bool, _rules(None, "Leave the fewest without. This can cause envy.", "--place-most")] = False,
-    importance: Annotated[Text, _lists("NAME,…|FILE", "The types, most important first, or a table.")] = None,
+    importance: Annotated[
+        Text, _lists("none|NAME,…|FILE", "none, or the types with the most important first, or a table.")
+    ] = None,
+    needs: Annotated[Many, _lists("[TYPE=]N|N-M|COLUMN", "How many different items each person gets.")] = None,
+    default_need: Annotated[Text, _lists("N|N-M", "For those whose cell in that column is empty.")] = None,
     unranked: Annotated[
         Text, _lists("RULE", "For unranked items: last (tied), unacceptable, listed or random.")
     ] = None,
@@ -79,6 +90,7 @@ def import_(
     by_position: Annotated[bool, _people(None, "Number the people of a file with no names.", "--by-position")] = False,
     priority: Annotated[Text, _people("COLUMN", "The column of priority tiers.")] = None,
     priority_order: Annotated[Text, _people("ORDER", "As in 'high>low', or lowest-first or highest-first.")] = None,
+    placed: Annotated[Many, _people("COLUMN", "The item of those who are placed already.")] = None,
     carry: Annotated[Many, _people("COLUMN", "A column to carry along to the draw.")] = None,
     columns: Annotated[Many, _layout("COLUMN=ROLE[:TYPE]", "A column's role, such as choice.", "--column")] = None,
     type_column: Annotated[Text, _layout("COLUMN", "With a row for each period, the column that names it.")] = None,
@@ -153,6 +165,7 @@ def _arguments(flags: dict[str, Any]) -> dict[str, Any]:
         "id_column": id_columns if id_columns[1:] else id_columns[0],
         "supply": _one_or_pairs(flags["supply"], "--supply", "NAME=N or NAME=FILE"),
         "caps": _one_or_pairs(flags["caps"], "--cap", "GROUP=N, with * for all the others"),
+        "needs": _one_or_pairs(flags["needs"], "--needs", "TYPE=N or TYPE=COLUMN"),
         "values": _one_or_pairs(flags["values"], "--values", "NAME=ranks or NAME=ratings"),
         "rename": _pairs(flags["rename"], "--rename", "OLD=NEW", at_last=True),
         "columns": _pairs(flags["columns"], "--column", "COLUMN=ROLE", at_last=True),

@@ -3,19 +3,20 @@
 import csv
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Option
 
 import mtra_opt
 from mtra_opt.base.errors import InputError
+from mtra_opt.cli.terminal import tell
 from mtra_opt.files.storage import writing
 
 if TYPE_CHECKING:
-    from mtra_opt import Assignment
+    from mtra_opt import Assignment, Instance
 
 _MECHANISMS = (
-    "mps, lexips, per-type-ps, rp, serial-dictatorship, eating, a table from `prove`, or your own as module:function."
+    "auto, mps, lexips, per-type-ps, rounds, rp, serial-dictatorship, eating, a table from `prove`, or module:function."
 )
 
 InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="An instance in JSON or YAML.")]
@@ -59,23 +60,40 @@ def agent_order(order: str | None) -> list[str] | None:
     return [name.strip() for row in csv.reader(order.splitlines(), skipinitialspace=True) for name in row]
 
 
-def chosen_assignment(
-    instance: Path,
-    mechanism: str | None,
-    assignment: Path | None,
-    rationalize: bool,
-    speeds: Path | None,
-    order: str | None,
-    solver: str | None = None,
-) -> "Assignment":
-    if (mechanism is None) == (assignment is None):
-        raise InputError("give either -m NAME or --assignment FILE")
-    if (rationalize and mechanism) or (assignment and (speeds or order)):
-        raise InputError("--rationalize goes with --assignment, and --speeds and --order with -m")
-    problem = mtra_opt.read_instance(instance)
-    if assignment is not None:
-        return mtra_opt.read_assignment(problem, assignment, rationalize=rationalize)
-    return mtra_opt.solve(problem, mechanism or "", speeds=speeds, order=agent_order(order), solver=solver)
+def named_mechanism(instance: "Instance", mechanism: str) -> str:
+    """`auto` says what it picks."""
+    if mechanism != "auto":
+        return mechanism
+    tell(str(choice := mtra_opt.choose_mechanism(instance)))
+    return choice.mechanism
+
+
+class SharesFlags(NamedTuple):
+    """The flags that say whose shares a command is about."""
+
+    instance: Path
+    mechanism: str | None
+    assignment: Path | None
+    rationalize: bool
+    speeds: Path | None
+    order: str | None
+
+    def read(self) -> tuple["Instance", str | None]:
+        """The instance, and the mechanism if one is named."""
+        if (self.mechanism is None) == (self.assignment is None):
+            raise InputError("give either -m NAME or --assignment FILE")
+        if (self.rationalize and self.mechanism) or (self.assignment and (self.speeds or self.order)):
+            raise InputError("--rationalize goes with --assignment, and --speeds and --order with -m")
+        instance = mtra_opt.read_instance(self.instance)
+        return instance, None if self.mechanism is None else named_mechanism(instance, self.mechanism)
+
+    def shares(self, read: tuple["Instance", str | None] | None = None, solver: str | None = None) -> "Assignment":
+        instance, mechanism = read or self.read()
+        if self.assignment is not None:
+            return mtra_opt.read_assignment(instance, self.assignment, rationalize=self.rationalize)
+        return mtra_opt.solve(
+            instance, mechanism or "", speeds=self.speeds, order=agent_order(self.order), solver=solver
+        )
 
 
 def check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:

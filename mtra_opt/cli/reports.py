@@ -66,26 +66,12 @@ def report(
         )
         if seed is None:
             _check_no_draw(overflow, hold_back, lottery)
-        if seed is not None and (hold_back or lottery):
-            result = page(
-                chosen_draw(
-                    instance,
-                    seed,
-                    mechanism,
-                    assignment,
-                    lottery,
-                    overflow,
-                    hold_back,
-                    rationalize,
-                    speeds,
-                    order,
-                    time_limit,
-                ),
-                properties or None,
-            )
+        flags = o.SharesFlags(instance, mechanism, assignment, rationalize, speeds, order)
+        read = flags.read()
+        if seed is not None and (hold_back or lottery or read[1] == "rounds"):
+            result = page(chosen_draw(flags, read, seed, lottery, overflow, hold_back, time_limit), properties or None)
         else:
-            shares = o.chosen_assignment(instance, mechanism, assignment, rationalize, speeds, order)
-            result = page(shares, properties or None, seed=seed, overflow=overflow)
+            result = page(flags.shares(read), properties or None, seed=seed, overflow=overflow)
         result.save(output)
         if certificate:
             result.certificate.save(certificate)
@@ -134,22 +120,12 @@ def notices(
             check_folder(output)
         if seed is None:
             _check_no_draw(overflow, hold_back, lottery)
+        flags = o.SharesFlags(instance, mechanism, assignment, rationalize, speeds, order)
+        read = flags.read()
         outcome = (
-            o.chosen_assignment(instance, mechanism, assignment, rationalize, speeds, order)
+            flags.shares(read)
             if seed is None
-            else chosen_draw(
-                instance,
-                seed,
-                mechanism,
-                assignment,
-                lottery,
-                overflow,
-                hold_back,
-                rationalize,
-                speeds,
-                order,
-                time_limit,
-            )
+            else chosen_draw(flags, read, seed, lottery, overflow, hold_back, time_limit)
         )
         result = mtra_opt.notices(outcome, files=_files(instance, assignment, rationalize, speeds, lottery))
         result.save(output)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mtra_opt.base.budget import announce
 from mtra_opt.base.documents import VERSION_3, Json
 from mtra_opt.base.errors import NoAssignment, NotApplicable, expect
+from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.base.randomness import HashStream
 from mtra_opt.base.text import quoted
 from mtra_opt.certifying.certify import certify
@@ -34,7 +35,10 @@ class PlayedRound(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class ItemDraw(Draw):
-    """`assignment` has all of an agent's items in a row, and `items` has them by type. `rounds` is empty unless it was drawn so."""
+    """`assignment` has all of an agent's items in a row, and `items` has them by type.
+
+    `rounds` is empty unless it was drawn so.
+    """
 
     held: Sequence[Sequence[int]] = field(default=(), compare=False)
     rounds: Sequence[PlayedRound] = field(default=(), compare=False)
@@ -50,19 +54,29 @@ class ItemDraw(Draw):
     def to_dict(self) -> Json:
         return super().to_dict() | {"format_version": VERSION_3}
 
-    def certificate(self, time_limit: float | None = None) -> Certificate:
+    def allocation(self) -> Assignment:
+        """As chances of 0 and 1."""
         assert self.instance
-        evidence: Json
-        if self.shares is None:
-            about, claims = assignment_of(ItemShares.of_allocation(self.instance, self.held)), []
-            about.origin.mechanism = "rounds"
-            evidence = {"kind": "rounds", "seed": self.seed, "rounds": list(map(_written, self.rounds))}
-        else:
-            about, claims = self.shares, list(certify(self.shares, time_limit=time_limit).claims)
-            evidence = {"kind": "balanced-draw", "seed": self.seed, "items": self.items}
-        inquiry = Inquiry(about)
-        found = first_accepted(inquiry, "draw", [Proposal("holds", evidence)])
-        return Certificate(about, [*claims, Claim(inquiry, "draw", "holds", found.evidence)])
+        allocation = assignment_of(ItemShares.of_allocation(self.instance, self.held))
+        allocation.origin.mechanism = self.mechanism
+        return allocation
+
+    def certificate(self, time_limit: float | None = DEFAULT_TIME_LIMIT) -> Certificate:
+        if self.shares is not None:
+            return self.added_to(certify(self.shares, time_limit=time_limit))
+        evidence = {"kind": "rounds", "seed": self.seed, "rounds": list(map(_written, self.rounds))}
+        about = self.allocation()
+        return Certificate(about, [_claim(about, evidence)])
+
+    def added_to(self, certificate: Certificate) -> Certificate:
+        """The claims about the chances, and then that the seed draws these items from them."""
+        about, evidence = certificate.assignment, {"kind": "balanced-draw", "seed": self.seed, "items": self.items}
+        return Certificate(about, [*certificate.claims, _claim(about, evidence)])
+
+
+def _claim(about: Assignment, evidence: Json) -> Claim:
+    inquiry = Inquiry(about)
+    return Claim(inquiry, "draw", "holds", first_accepted(inquiry, "draw", [Proposal("holds", evidence)]).evidence)
 
 
 def _written(played: PlayedRound) -> Json:
@@ -104,7 +118,7 @@ def draw_items(assignment: Assignment, seed: str, overflow: bool) -> ItemDraw:
     return _drawn(assignment.instance, held, seed, overflow, assignment)
 
 
-def draw_rounds(instance: Instance, seed: str, *, overflow: bool = False) -> Draw:
+def draw_rounds(instance: Instance, seed: str, *, overflow: bool = False) -> ItemDraw:
     """Draw lists of items with any clashes: one item each in a round, by MPS, with the unluckiest so far first.
 
     Nothing ever goes over; with `overflow` the result says so. Raises NoAssignment, with who and why, if a round

@@ -24,10 +24,12 @@ class Asking:
         self, text: str, options: Iterable[Option], place: str = "", file: str = "", typed: Typed | None = None
     ) -> InputError:
         """The likeliest option should come first. With nothing left to offer, it is a plain error."""
-        distinct: list[Option] = []
+        # The order of columns matters, so recipes are compared as flags.
+        distinct, seen = list[Option](), [self.recipe.flags()]
         for option in options:
-            if len(distinct) < _MOST_OPTIONS and option._recipe not in (self.recipe, *(o._recipe for o in distinct)):
+            if len(distinct) < _MOST_OPTIONS and option._recipe.flags() not in seen:
                 distinct.append(option)
+                seen.append(option._recipe.flags())
         if not distinct and not typed:
             return InputError(text, place, file)
         doubt = Doubt(text, place, file)

@@ -2,18 +2,23 @@
 
 from collections.abc import Mapping
 
-from mtra_opt.base.documents import VERSION_2
-from mtra_opt.base.errors import InputError
+from mtra_opt.base.documents import VERSION_3, Json
+from mtra_opt.base.errors import InputError, NoAssignment
 from mtra_opt.base.limits import MAX_TYPES
 from mtra_opt.files import values
 from mtra_opt.files.instances import parse_instance
 from mtra_opt.importing import outside, particulars
 from mtra_opt.importing.by_bundle import from_bundles
 from mtra_opt.importing.by_type import from_types
+from mtra_opt.importing.closing import close_small
 from mtra_opt.importing.items.caps import Caps
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.outside import NOTHING
 from mtra_opt.public.instance import Instance
+
+
+def _parsed(document: Json) -> Instance:
+    return Instance.of(parse_instance(document))
 
 
 def assembled(job: Job) -> Instance:
@@ -27,27 +32,35 @@ def assembled(job: Job) -> Instance:
             f"give either --type NAME=FILE for each of 1 to {MAX_TYPES} types, or --bundles FILE with no --importance"
         )
     caps.check_all_was_used()
-    outside.check_minimums(job, draft.stocks, len(draft.agents))
     types = {name: stock.supplies for name, stock in draft.stocks.items()}
-    document = {
-        "format_version": VERSION_2,
+    document: Json = {
+        "format_version": VERSION_3,
         "types": types,
         "unlisted": draft.unlisted,
         "agents": draft.agents,
         "forbidden": draft.forbidden.combinations + (outside.all_or_nothing(types) if recipe.all_or_nothing else []),
+        "clashes": draft.clashes,
         "quotas": [quota for stock in draft.stocks.values() for quota in stock.quotas],
         "priority": particulars.tiers(job, draft.everyone, draft.absent if recipe.absent == "last" else ()),
         "details": particulars.details(job, draft.everyone),
     }
     job.check_all_was_used()
-    instance = Instance.of(parse_instance(document))
+    if recipe.close_small:
+        try:
+            draft.fillings += close_small(job, document, _parsed)
+        except NoAssignment:
+            # It has none even with no minimum, which the question below is about.
+            document["quotas"] = [quota for quota in document["quotas"] if "name" in quota]
+    else:
+        outside.check_minimums(job, draft.stocks, {name: draft.takers(name) for name in types})
+    instance = _parsed(document)
     outside.check_placeable(job, instance, draft.stocks)
     if recipe.place_most:
         least, notes = outside.least_nothing(job, instance, draft.importance)
         draft.fillings += notes
         for name, supply in least.items():
             types[name][NOTHING] = supply
-        instance = Instance.of(parse_instance(document))
+        instance = _parsed(document)
     job.account.close(len(instance.agents), types)
     instance.filled_in = (*draft.everyone.fillings, *dict.fromkeys(job.records), *draft.fillings)
     return instance

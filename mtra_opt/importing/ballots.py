@@ -1,6 +1,6 @@
 """What people said about the items of one file, before gaps are filled."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mtra_opt.base.numbers import Rational
@@ -21,6 +21,10 @@ class Ballot:
     barred: frozenset[str] = frozenset()
     priority: str | None = None
     carried: Mapping[str, str] = field(default_factory=dict)
+    # Her cells in the columns of needs, by how the flag names them; and those that place her, each with its type or
+    # none.
+    cells: Mapping[str, str] = field(default_factory=dict)
+    placed: Sequence[tuple[str, str]] = ()
 
 
 @dataclass
@@ -42,12 +46,14 @@ class Answers:
 
 @dataclass
 class Ballots:
-    """A file's answers about one type, by person."""
+    """A file's answers about the type `topic`, by person. `is_own_row` says that no other type shares its rows."""
 
     file: str
     of: dict[str, Ballot]
     answers: Answers
     named: bool = True
+    topic: str = ""
+    is_own_row: bool = False
 
     def exclude_any(self) -> bool:
         return any(ballot.vetoes or ballot.barred for ballot in self.of.values())

@@ -86,6 +86,14 @@ def import_instance(
     keep_rows: Rows | None = None,
     sessions: str | None = None,
     repeated_headers: str | None = None,
+    needs: Mapping[str, int | str] | int | str | None = None,
+    default_need: int | str | None = None,
+    clash: Sequence[str] = (),
+    days: Sequence[str] = (),
+    hours: Sequence[str] = (),
+    open_to: Sequence[str] = (),
+    placed: Sequence[str] = (),
+    close_small: bool = False,
 ) -> ImportedInstance:
     """Build an instance from `types`, which maps each type to its file, or from a table of ranked `bundles`.
 

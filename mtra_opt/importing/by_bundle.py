@@ -20,10 +20,17 @@ from mtra_opt.importing.job import Job
 from mtra_opt.importing.joining import joined
 from mtra_opt.importing.outside import NOTHING, add_nothing, needs_ample_nothing
 from mtra_opt.importing.reading import read_ballots
+from mtra_opt.importing.recipe import flag_of
 from mtra_opt.model.problem import Filling
 
 
 def from_bundles(job: Job, path: str, names: list[str], caps: Caps) -> Draft:
+    recipe = job.recipe
+    for name in ("needs", "placed", "clash", "days", "hours", "open_to"):
+        if getattr(recipe, name):
+            raise InputError("this is for a list of each type's items, and not for --bundles", flag_of(name))
+    if recipe.sessions not in (None, "add"):
+        raise InputError("in a table of bundles, sessions can only be added up", "--sessions")
     if list(read := read_ballots(job, path, Topic("bundles"))) != ["bundles"]:
         raise InputError("a bundle has every type, so no column can give the type", "--type-column")
     everyone = joined(job, list(read.values()))

@@ -67,7 +67,9 @@ def completed(
             refusing.append(quoted(person))
         orders.append(order)
     if barred := sum(len(b.barred.intersection(chain(*b.order))) for b in own.values() if b.barred):
-        job.account.left_out[f"{counted(barred, 'choice')} in {topic} that the person may not have"] = "--forbid"
+        job.account.left_out[f"{counted(barred, 'choice')} in {topic} that the person may not have"] = (
+            "--forbid or --open-to"
+        )
     if short and not recipe.unranked:
         raise _unranked(job, ballots, items, short)
     if silent := [quoted(person) for person, b in own.items() if not (b.order or b.vetoes or person in absent)]:

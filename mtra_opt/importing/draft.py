@@ -13,6 +13,7 @@ from mtra_opt.importing.items.stocks import Stock
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.joining import Joined
 from mtra_opt.importing.recipe import BREAKING
+from mtra_opt.model.item_lists import Need
 from mtra_opt.model.preference import Unlisted
 from mtra_opt.model.problem import Filling
 
@@ -29,18 +30,26 @@ class Draft:
     agents: Json = field(default_factory=dict)
     absent: dict[str, None] = field(default_factory=dict)
     fillings: list[Filling] = field(default_factory=list)
+    clashes: list[list[tuple[str, str]]] = field(default_factory=list)
+    # For lists of items, by type and person.
+    needs: dict[str, dict[str, Need]] = field(default_factory=dict)
+
+    def takers(self, name: str) -> int:
+        """The most items of a type that can be given."""
+        return sum(need.most for need in self.needs[name].values()) if self.needs else len(self.everyone.people)
 
 
 def check_type_names(job: Job, types: Sequence[str], also: Collection[str]) -> None:
     recipe = job.recipe
     named = {
         "--supply": recipe.supply if isinstance(recipe.supply, Mapping) else (),
+        "--needs": recipe.needs if isinstance(recipe.needs, Mapping) else (),
         "--values": recipe.values if isinstance(recipe.values, Mapping) else (),
         "--column": filter(None, (role.partition(":")[2] for role in recipe.columns.values())),
     }
     for flag, names in named.items():
         for name in names:
-            if name not in (*types, *also) and (name != "importance" or flag == "--supply"):
+            if name not in (*types, *also) and (name != "importance" or flag in ("--supply", "--needs")):
                 raise InputError(f"there is no type {quoted(name)}{suggestion(name, types)}", flag)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted, suggestion
 from mtra_opt.importing.questions import Option
-from mtra_opt.importing.recipe import NO_COLUMN, Recipe, flag_of
+from mtra_opt.importing.recipe import NO_COLUMN, Recipe, flag_of, is_amount
 from mtra_opt.importing.sources import Sources, names_path
 from mtra_opt.importing.tables.columns import Column, Table, headers
 from mtra_opt.importing.tables.words import BLANKS
@@ -21,8 +21,13 @@ _SHORTHANDS = {
     "priority": "priority",
     "carry": "carried",
     "group": "group",
+    "placed": "placed",
+    "clash": "clash",
+    "days": "days",
+    "hours": "hours",
+    "open_to": "open-to",
 }
-_ONLY_OF_ITEMS = ("supply", "minimum", "group", "cap", "offered", "session")
+_ONLY_OF_ITEMS = ("supply", "minimum", "group", "cap", "offered", "session", "clash", "days", "hours")
 
 
 class Role(NamedTuple):
@@ -37,6 +42,7 @@ class Role(NamedTuple):
 class Job(Sources):
     def __init__(self, recipe: Recipe) -> None:
         super().__init__(recipe)
+        self._people: list[tuple[Table, Sequence[str]]] = []
         self._column_roles: dict[tuple[str, int], list[str]] = defaultdict(list)
         self._cell_roles: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
 
@@ -46,11 +52,38 @@ class Job(Sources):
         stated = {selector: role for role, selectors in named.items() for selector in selectors}
         return self.option(text, columns=stated, ignore_columns=unread, **more)
 
+    def columns_of_needs(self) -> list[str]:
+        given = self.recipe.needs
+        return [
+            text for text in (given.values() if isinstance(given, Mapping) else [given]) if text and not is_amount(text)
+        ]
+
+    def note_people(self, table: Table, names: Sequence[str]) -> None:
+        self._people.append((table, names))
+
+    def cells_of_people(self, header: str, peek: bool = False) -> dict[str, str]:
+        """By the folded name, from the first table of people that has a cell.
+
+        Unless it is a `peek`, they count as read.
+        """
+        found: dict[str, str] = {}
+        for table, names in reversed(self._people):
+            for column in table.select(header)[:1]:
+                if peek and any(
+                    role not in ("unread", "carried along", "priority") for role in self._roles_of(table, column)
+                ):
+                    continue
+                if not peek:
+                    self.assign(table, [column], "decides what is open")
+                found.update((name.casefold(), cell) for name, cell in zip(names, column.cells, strict=True) if cell)
+        return found
+
     def _statements(self) -> Iterator[tuple[str, str, str]]:
         """The choice that makes each statement about a column, its selector and its role."""
         for name, role in _SHORTHANDS.items():
             given = getattr(self.recipe, name)
             yield from ((name, selector, role) for selector in ([given] if isinstance(given, str) else given or ()))
+        yield from (("needs", selector, "needs") for selector in self.columns_of_needs())
         yield from (("columns", selector, role) for selector, role in self.recipe.columns.items())
 
     def stated(self, table: Table, *roles: str, topics: Collection[str] | None = None) -> list[Column]:
@@ -127,13 +160,16 @@ class Job(Sources):
         files = list(dict.fromkeys(role.file for role in columns + cells))
         return sorted(columns + cells, key=lambda role: files.index(role.file))
 
+    def check_was_found(self, name: str, selector: str) -> None:
+        if (name, selector) not in self._used:
+            every = [column.header for table in self._tables.values() for column in table.columns]
+            cause = f"no table has the column {quoted(selector)}, or none in which it can have this role"
+            raise InputError(cause + (suggestion(selector, every) if every else ""), flag_of(name))
+
     def check_all_was_used(self) -> None:
         """Called once every table is read. No column goes unread in silence, and no flag without effect."""
-        every = [column.header for table in self._tables.values() for column in table.columns]
         for name, selector, _ in self._statements():
-            if (name, selector) not in self._used:
-                cause = f"no table has the column {quoted(selector)}, or none in which it can have this role"
-                raise InputError(cause + (suggestion(selector, every) if every else ""), flag_of(name))
+            self.check_was_found(name, selector)
         for name in ("header_rows", "skip_rows", "keep_rows"):
             for key in (key for key in getattr(self.recipe, name) if (name, key) not in self._used):
                 raise InputError(f"no table is called {quoted(key)}" if key else "there is no table", flag_of(name))

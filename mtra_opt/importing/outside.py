@@ -29,11 +29,15 @@ def needs_ample_nothing(job: Job, stock: Stock, restricted: bool) -> bool:
     return recipe.place_most or recipe.all_or_nothing or recipe.absent == "nothing" or (recipe.nothing and restricted)
 
 
-def add_nothing(job: Job, name: str, stock: Stock, people: int, ample: bool) -> list[Filling]:
-    """Enough for everyone if `ample`; otherwise what the type is short of. If there is a note, lists must end in it."""
+def add_nothing(job: Job, name: str, stock: Stock, people: int, ample: bool, most: int | None = None) -> list[Filling]:
+    """`people` counts each for the items that she needs, and `most` for those that she may get.
+
+    There is enough for everyone if `ample`; otherwise what the type is short of. If there is a note, lists must end in
+    it.
+    """
     if ample:
-        if NOTHING not in stock.supplies or not stock.from_table:
-            stock.supplies[NOTHING] = people
+        if NOTHING not in stock.supplies or not stock.table:
+            stock.supplies[NOTHING] = most or people
         return [Filling(f"The item {NOTHING!r} was added to {name}, after all that each person accepts.")]
     if not (short := max(0, people - sum(stock.supplies.values()))):
         return []
@@ -41,9 +45,10 @@ def add_nothing(job: Job, name: str, stock: Stock, people: int, ample: bool) -> 
         stock.supplies[NOTHING] = short
         note = f"The item {NOTHING!r} was added to {name}, with supply {short:,}, and ranked last by everyone."
         return [Filling(note)]
-    cause = f"too little supply of {quoted(name)}: {people - short:,} for {people:,} people, {short:,} short"
+    demand = f"{people:,} {'people' if most in (None, people) else 'needed'}"
+    cause = f"too little supply of {quoted(name)}: {people - short:,} for {demand}, {short:,} short"
     options = [job.option(f"Let people go without: at least {short:,} get {NOTHING!r}", nothing=True)]
-    if stock.from_table:
+    if stock.table:
         raise job.ask(f"{cause}. Raise it in {stock.stated}, or may some go without?", options)
     key = None if isinstance(job.recipe.supply, str) else name
     typed = job.typed("the number of places in each item, or a table of items", "supply", "N|FILE", key)
@@ -59,8 +64,9 @@ def all_or_nothing(types: Mapping[str, Mapping[str, int]]) -> list[dict[str, str
     return [{t: NOTHING, u: item} for t, u in pairs for item in types[u] if item != NOTHING]
 
 
-def check_minimums(job: Job, stocks: Mapping[str, Stock], people: int) -> None:
+def check_minimums(job: Job, stocks: Mapping[str, Stock], takers: Mapping[str, int]) -> None:
     for name, stock in stocks.items():
+        people = takers[name]
         if (needed := sum(quota.get("min", 0) for quota in stock.quotas if "name" not in quota)) > people:
             cause = f"the minimums of {quoted(name)} need {needed:,} people and there are {people:,}"
             cause += "; a minimum means that the item always runs. Lower them in the table, or what is to happen?"
@@ -71,10 +77,11 @@ def check_placeable(job: Job, instance: Instance, stocks: Mapping[str, Stock]) -
     market, features = instance.market, set(instance.features)
     least = min(items.get(NOTHING, 0) for items in market.stock.values())
     can_opt_out = _wants_nothing(job) and least >= len(instance.agents) and not any(q.least for q in market.quotas)
-    if can_opt_out or not features & {"short lists", "forbidden bundles", "quotas"}:
+    if can_opt_out and not (instance.by_item or job.recipe.placed or "placed" in " ".join(job.recipe.columns.values())):
         return
     try:
-        check_feasible(instance)
+        if features & {"short lists", "forbidden bundles", "quotas", "lists of items"}:
+            check_feasible(instance)
     except Undecided as reason:
         job.warn(f"it is unknown whether everyone can be placed: {reason}")
     except NoAssignment as clash:
@@ -105,7 +112,8 @@ def least_nothing(job: Job, instance: Instance, names: Sequence[str]) -> tuple[d
     for name in names:
         announce(f"Placing as many as possible in {name}")
         ample = stock[name][NOTHING]
-        short = max(0, len(instance.agents) - sum(stock[name].values()) + ample)
+        needed = sum(instance.needs(agent)[name][0] for agent in instance.agents)
+        short = max(0, needed - sum(stock[name].values()) + ample)
         # The lack of supply alone is the usual answer.
         least = (
             short if suffices(name, short) else bisect_left(range(ample), True, short + 1, key=partial(suffices, name))

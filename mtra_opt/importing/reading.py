@@ -41,7 +41,7 @@ def read_ballots(job: Job, path: str, topic: Topic) -> dict[str, Ballots]:
             own = [answers.rows[i] for i in rows]
             part = answers if answers.complete or not groups[1:] else replace(answers, items=mentioned(own))
             ballots = dict(zip((people.names[i] for i in rows), own, strict=True))
-            found[periods[rows[0]]] = Ballots(path, ballots, part, bool(people.naming))
+            found[periods[rows[0]]] = Ballots(path, ballots, part, bool(people.naming), is_own_row=not topic.besides)
         return found
 
 
@@ -66,16 +66,37 @@ def _periods(job: Job, people: Respondents, topic: Topic) -> list[str]:
 
 
 def add_particulars(job: Job, people: Respondents, answers: Answers) -> None:
-    """Each ballot's place, and the person's priority and carried cells."""
+    """Each ballot's place, and the person's priority, needs, placement and carried cells."""
     table = people.table
     priorities, carried = job.stated(table, "priority"), job.stated(table, "carried")
     if priorities[1:]:
         raise InputError(f"only one column can give the priority, not {headers(priorities)}", "--priority")
     job.assign(table, priorities, "priority")
     job.assign(table, carried, "carried along")
+    job.note_people(table, people.names)
+    needs = {
+        text: column
+        for text in job.columns_of_needs()
+        for column in job.stated(table, "needs")
+        if column in table.select(text.rpartition(":")[2] if ":#" in text else text)
+    }
+    job.assign(table, needs.values(), "needs")
+    job.assign(table, job.stated(table, "placed"), "placed already")
+    placing = [("", column) for column in job.stated(table, "placed", topics=())]
+    for name in sorted({role.partition(":")[2] for role in job.recipe.columns.values()} - {""}):
+        placing += [
+            (name, column) for column in job.stated(table, "placed", topics=[name]) if ("", column) not in placing
+        ]
     titles = [" ".join(column.name.split()) for column in carried]
     for index, ballot in enumerate(answers.rows):
         ballot.place = f"row {table.rows[index]}"
         ballot.priority = priorities[0].cells[index] if priorities else None
+        if needs or placing:
+            ballot.cells = {
+                text: column.cells[index] for text, column in needs.items() if column.cells[index] in column.given
+            }
+            ballot.placed = [
+                (name, column.cells[index]) for name, column in placing if column.cells[index] in column.given
+            ]
         if carried:
             ballot.carried = {title: column.cells[index] for title, column in zip(titles, carried, strict=True)}

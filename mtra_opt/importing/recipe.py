@@ -16,7 +16,7 @@ from mtra_opt.files.documents import opened
 from mtra_opt.files.storage import write_json
 
 BREAKING = ("listed", "random")
-PREFERENCE_ROLES = ("choice", "item", "rank", "rating", "ranking", "ticks", "never")
+PREFERENCE_ROLES = ("choice", "item", "rank", "rating", "ranking", "reversed", "ticks", "never")
 ROLES = (
     *PREFERENCE_ROLES,
     "person",
@@ -30,6 +30,11 @@ ROLES = (
     "cap",
     "offered",
     "session",
+    "clash",
+    "days",
+    "hours",
+    "open-to",
+    "placed",
     "unread",
 )
 # As the column of names, it says that there is none.
@@ -68,6 +73,9 @@ class Recipe:
     supply: Mapping[str, str] | str | None = None
     default_supply: str | None = None
     importance: tuple[str, ...] | str | None = None
+    needs: Mapping[str, str] | str | None = None
+    default_need: str | None = None
+    placed: tuple[str, ...] = ()
     class_list: str | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -102,6 +110,11 @@ class Recipe:
     caps: Mapping[str, str] | str | None = None
     forbid: tuple[str, ...] = ()
     not_twice: bool = False
+    clash: tuple[str, ...] = ()
+    days: tuple[str, ...] = ()
+    hours: tuple[str, ...] = ()
+    open_to: tuple[str, ...] = ()
+    close_small: bool = False
     nothing: bool = False
     all_or_nothing: bool = False
     place_most: bool = False
@@ -172,10 +185,24 @@ class Recipe:
         for name in ("skip_rows", "keep_rows"):
             if choices.pop(name, None):
                 warn(f"{flag_of(name)} is not saved, as other people will stand in those rows next time", str(path))
-        write_json(path, {"format_version": 2, **_with_files(choices, lambda name: _seen_from(folder, name))})
+        is_new = choices.keys() & _SINCE_VERSION_3 or self.importance == "none" or isinstance(self.id_column, tuple)
+        write_json(
+            path, {"format_version": 3 if is_new else 2, **_with_files(choices, lambda name: _seen_from(folder, name))}
+        )
 
 
 _DEFAULT = Recipe()
+_SINCE_VERSION_3 = {
+    "needs",
+    "placed",
+    "sessions",
+    "repeated_headers",
+    "clash",
+    "days",
+    "hours",
+    "open_to",
+    "close_small",
+}
 _ADDED_TO = ("columns", "ignore_columns", "carry", "blank", "never", "items", "rename", "header_rows")
 
 
@@ -200,6 +227,11 @@ def _seen_from(folder: Path, name: str) -> str:
 
 def flag_of(name: str) -> str:
     return _FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
+def is_amount(text: str) -> bool:
+    """Whether what `--needs` gives is a number or a range, and no column."""
+    return re.fullmatch(r"\s*[0-9]+\s*([-–]\s*[0-9]+\s*)?", text) is not None
 
 
 def names_file(text: str) -> bool:

@@ -83,7 +83,8 @@ def find_mechanism(mechanism: MechanismLike) -> Mechanism:
         return MECHANISMS[mechanism]
     if mechanism == "rounds":
         raise NotApplicable(
-            "rounds has no exact chances, as each round follows the draw of the last; give it a seed, as in `mtra draw -m rounds --seed TEXT`"
+            "rounds has no exact chances, as each round follows the draw of the last; give it a seed, as in `mtra "
+            "draw -m rounds --seed TEXT`"
         )
     if mechanism == "auto":
         raise NotApplicable("auto picks a mechanism for one instance; name the one that is to be examined")

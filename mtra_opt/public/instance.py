@@ -114,7 +114,8 @@ def describe(preference: Preference, most: int = 9) -> str:
 
     def of_type(orders: Lexicographic, t: int, need: Need) -> str:
         node, count = orders.nodes[t], "" if need == Need() else f" ({need})"
-        return f"{market.types[t]}{count}: {chain((node.position[o], market.items[o]) for o in node.order[: orders.named[t]])}"
+        named = chain((node.position[o], market.items[o]) for o in node.order[: orders.named[t]])
+        return f"{market.types[t]}{count}: {named}"
 
     if isinstance(preference, ItemLists):
         return "; ".join(of_type(preference.orders, t, need) for t, need in enumerate(preference.needs))

@@ -46,7 +46,7 @@ def _from_document(document: Any, instance: Instance, rationalize: bool) -> Assi
     check_version(document)
     if rationalize:
         instance.require_bundles("--rationalize")
-    if not rationalize or "packed" in document or "timed" in document:
+    if not rationalize or "packed" in document or "timed" in document or {"shares", "marginals"} <= document.keys():
         return assignment_of(parse_assignment(document, instance))
     repairs = [repaired(part, instance.market) for part in parse_parts(document, instance)]
     assignment = Assignment.of(assemble(instance, *over_one_denominator([part for part, _ in repairs])))

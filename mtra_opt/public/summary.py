@@ -262,7 +262,10 @@ class Summary(Displayable):
             lines = ((u.type, u.name, amount(u.used, u.unit), u.bounds, u.state) for u in uses)
             header = ("Type", kind, "Taken", "Places", "")
             blocks += [Table.cut(f"{title}{average}", header, lines, most)] * bool(uses)
-        for what, names in (("nothing", self.with_nothing), ("something not listed", self.with_unlisted)):
+        for what, names in (
+            ("nothing" if self.counting == "People" else "too few items", self.with_nothing),
+            ("something not listed", self.with_unlisted),
+        ):
             blocks += [f"{got} {what}: {listed(names, 20 if most else len(names))}."] * bool(names)
         return blocks + [" ".join(self.remarks())] * bool(self.remarks())
 

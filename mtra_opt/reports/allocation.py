@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mtra_opt.base.errors import InputError
+from mtra_opt.drawing.items import ItemDraw
 from mtra_opt.drawing.result import Draw
 from mtra_opt.mechanisms.registry import solve
 from mtra_opt.model.market import Bundle
@@ -15,8 +16,14 @@ def shares_and_draw(result: Assignment | Draw) -> tuple[Assignment, Draw | None]
         return result, None
     if not isinstance(result, Draw) or result.instance is None:
         raise InputError(f"expected the result of `solve`, `read_assignment` or `draw`, not {type(result).__name__}")
+    if isinstance(result, ItemDraw):
+        return result.shares or result.allocation(), result
     # Random priority is drawn with no shares.
     return result.shares or solve(result.instance, "rp"), result
+
+
+def speaks_of_items(assignment: Assignment, draw: Draw | None) -> bool:
+    return assignment.instance.by_item or isinstance(draw, ItemDraw)
 
 
 def drawn_bundles(assignment: Assignment, draw: Draw) -> list[Bundle]:
@@ -46,7 +53,7 @@ def command(assignment: Assignment, draw: Draw, files: Sequence[str] = ()) -> li
 
 def _name_that_repeats(assignment: Assignment, draw: Draw) -> str | None:
     """The mechanism, unless the shares serve better: an order names other people, and a user's code is her own."""
-    if held_back(draw):
+    if held_back(draw) or draw.method == "rounds":
         return assignment.mechanism
     mechanism = mechanism_of(assignment)
     if mechanism is None or "order" in mechanism.takes:

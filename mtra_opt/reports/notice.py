@@ -26,6 +26,8 @@ from mtra_opt.reports.wording import mechanism_of, method_of
 
 _MOST_CHANCES, _FIRST_REASONS, _MOST_REASONS = 40, 8, 250
 _OPEN = "No supply or quota stood in the way of a greater chance."
+# The import's own notes can quote what others wrote.
+FILLED_IN = "Your answers were completed or tidied when they were read in. The office has the details."
 _BY_TURNS = "In some orders of taking turns, it is no longer open when your turn comes."
 
 
@@ -150,12 +152,8 @@ class NoticeWriter:
         )
 
     def _remarks(self, agent: int, reached: Bundle) -> Iterator[str]:
-        instance, method = self._instance, method_of(self._assignment)
-        preference = instance.preferences[agent]
-        yield f"The method is {method.title}. {method.meaning}" if method else "The chances were set by the office."
-        if len(instance.tiers) > 1:
-            place = f"You are in priority group {instance.tier_of[agent] + 1:,} of {len(instance.tiers):,}."
-            yield place + " Earlier groups are served first." * bool(method)
+        preference = self._instance.preferences[agent]
+        yield from on_the_method(self._assignment, agent)
         if self._assignment.is_estimate:
             samples = counted((self._assignment.origin.estimate or {}).get("samples", 0), "trial draw")
             yield f"The chances shown are estimates from {samples}."
@@ -169,15 +167,11 @@ class NoticeWriter:
                 "The draw keeps everyone's chances exactly. For that it may put a few more people in one place and "
                 "fewer in another, so a place that was shared out can end up free."
             )
-        if preference.has_ties:
-            yield "Choices that you find equally good share a number."
-        if preference.unlisted == "unacceptable":
-            yield "You could not be given anything that you did not list."
+        yield from on_her_list(preference)
         if parts := self._not_offered(preference, reached):
             yield f"Not on offer, and so not counted among your choices: {listed(parts, 8)}."
-        if instance.agents[agent] in self._filled:
-            # The import's notes can quote what others wrote.
-            yield "Your answers were completed or tidied when they were read in. The office has the details."
+        if self._instance.agents[agent] in self._filled:
+            yield FILLED_IN
 
     def _not_offered(self, preference: Preference, reached: Bundle) -> list[str]:
         """Forbidden combinations in the first bundles that she would prefer to this one."""
@@ -189,6 +183,21 @@ class NoticeWriter:
             better = takewhile(lambda bundle: stated.rank(bundle) < rank, stated.ranking())
         parts = filter(None, map(self._market.forbidden_part, islice(better, _MOST_REASONS)))
         return list(map(self._market.label, dict.fromkeys(parts)))
+
+
+def on_the_method(assignment: Assignment, agent: int) -> Iterator[str]:
+    instance, method = assignment.instance, method_of(assignment)
+    yield f"The method is {method.title}. {method.meaning}" if method else "The chances were set by the office."
+    if len(instance.tiers) > 1:
+        place = f"You are in priority group {instance.tier_of[agent] + 1:,} of {len(instance.tiers):,}."
+        yield f"{place} Earlier groups are served first." if method else place
+
+
+def on_her_list(preference: Preference) -> Iterator[str]:
+    if preference.has_ties:
+        yield "Choices that you find equally good share a number."
+    if preference.unlisted == "unacceptable":
+        yield "You could not be given anything that you did not list."
 
 
 def _grouped(whys: list[tuple[Line, str]]) -> list[Reason]:

@@ -16,9 +16,10 @@ from mtra_opt.files.spreadsheet import csv_text
 from mtra_opt.files.storage import write_text
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.public.display import percent
-from mtra_opt.reports.allocation import command, shares_and_draw
+from mtra_opt.reports.allocation import command, shares_and_draw, speaks_of_items
 from mtra_opt.reports.chances import Line
 from mtra_opt.reports.folders import TABLE_NAME, write_folder
+from mtra_opt.reports.items import ItemReader
 from mtra_opt.reports.notice import Notice, NoticeWriter, Part
 from mtra_opt.reports.rendering import render
 
@@ -35,7 +36,8 @@ class Notices:
 
     def __init__(self, assignment: Assignment, draw: Draw | None, files: Sequence[str]) -> None:
         self._assignment, self._instance = assignment, assignment.instance
-        self._writer = NoticeWriter(assignment, draw)
+        self._of_items = speaks_of_items(assignment, draw)
+        self._writer = (ItemReader if self._of_items else NoticeWriter)(assignment, draw)
         self._command = command(assignment, draw, files) if draw else None
         self.draw = draw
 
@@ -81,6 +83,7 @@ class Notices:
             command=self._command,
             check=_CHECK,
             types=self._instance.market.types,
+            of_items=self._of_items,
             is_estimate=self._assignment.is_estimate,
         )
 
@@ -102,7 +105,7 @@ class Notices:
         sentences = (
             " ".join(filter(None, [result and f"Your result: {result.label}.", notice.headline])),
             " ".join(map(_chances, notice.parts)),
-            " ".join(map(_reasons, notice.parts)),
+            " ".join(_reasons(part) for part in notice.parts if part.lead),
             " ".join(notice.remarks),
             f"{_CHECK} {command_after('The command is:', self._command)}" if self._command else "",
         )

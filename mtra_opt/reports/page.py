@@ -8,6 +8,7 @@ from mtra_opt.base.documents import PathLike
 from mtra_opt.base.errors import InputError, NotApplicable, Undecided
 from mtra_opt.certifying.results import Certificate
 from mtra_opt.drawing.draw import draw, draw_random_priority
+from mtra_opt.drawing.items import ItemDraw
 from mtra_opt.drawing.lottery import Lottery
 from mtra_opt.drawing.overflow import in_words, promise
 from mtra_opt.drawing.result import Draw
@@ -17,7 +18,7 @@ from mtra_opt.public.assignment import Assignment
 from mtra_opt.public.display import Block, Displayable
 from mtra_opt.public.summary import Summary
 from mtra_opt.reports import pictures, wording
-from mtra_opt.reports.allocation import command, shares_and_draw
+from mtra_opt.reports.allocation import command, shares_and_draw, speaks_of_items
 from mtra_opt.reports.people import People
 from mtra_opt.reports.rendering import render
 from mtra_opt.reports.verdicts import UNSTATED_LIMIT, Verdicts
@@ -75,7 +76,7 @@ def report(
         raise InputError("this is a draw already, so it takes no seed and no overflow")
     if overflow and seed is None:
         raise InputError("--overflow says how to draw, so it needs --seed")
-    verdicts = Verdicts(shares, properties, solver, time_limit)
+    verdicts = Verdicts(shares, drawn, properties, solver, time_limit)
     certificate, instance, not_drawn = verdicts.certificate, shares.instance, None
     if seed is not None:
         # With no overflow the draw may be a search for a lottery that does not exist, and the page can do without it.
@@ -88,6 +89,8 @@ def report(
     left_out: list[str] = []
 
     def briefly(name: str, make: Callable[[], Part]) -> Part | None:
+        if speaks_of_items(shares, drawn):
+            return None
         announce(f"Laying out the {name}")
         try:
             with limited_to(_SECONDS_FOR_A_PICTURE):
@@ -103,7 +106,7 @@ def report(
         is_estimate=shares.is_estimate,
         notes=[
             note
-            for note in dict.fromkeys([*(drawn.notes if drawn else ()), *shares.notes])
+            for note in dict.fromkeys([*(drawn.notes if drawn else ()), *certificate.notes])
             if note not in instance.caveats()
         ],
         method=wording.method_of(shares),
@@ -124,6 +127,8 @@ def report(
         graph=briefly("graph of improvable tuples", lambda: pictures.tuple_graph(certificate)),
         left_out=left_out,
     )
+    if isinstance(drawn, ItemDraw) and drawn.shares:
+        certificate = drawn.added_to(certificate)
     return Report(html, certificate, drawn, summary, verdicts.required)
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 
+from mtra_opt.base.errors import NotApplicable
 from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.certifying.certify import certify
 from mtra_opt.certifying.registry import property_names
 from mtra_opt.certifying.results import Certificate, Claim
+from mtra_opt.drawing.result import Draw
 from mtra_opt.public.assignment import Assignment
 from mtra_opt.reports.wording import mechanism_of
 
@@ -29,8 +31,20 @@ class Verdicts:
     """
 
     def __init__(
-        self, assignment: Assignment, asked: str | Iterable[str] | None, solver: str | None, time_limit: float | None
+        self,
+        assignment: Assignment,
+        draw: Draw | None,
+        asked: str | Iterable[str] | None,
+        solver: str | None,
+        time_limit: float | None,
     ) -> None:
+        self.promised: tuple[str, ...]
+        if draw and draw.method == "rounds":
+            if asked is not None:
+                raise NotApplicable("rounds has no chances as a whole, so no property can be asked for")
+            self.certificate = draw.certificate()
+            self.promised = self.required = self._leading = tuple(self.certificate.verdicts)
+            return
         mechanism = mechanism_of(assignment)
         self.promised = tuple(mechanism.promises(assignment.instance)) if mechanism else ()
         if asked is not None:

@@ -25,6 +25,11 @@ _METHODS = {
         "probabilistic serial on each type",
         "In each type on its own, everyone's chances were built up at the same pace, from the best choice still open.",
     ),
+    "rounds": Wording(
+        "rounds",
+        "In each round everyone got one item, with chances that were built up at the same pace for all. Those who had "
+        "fared worst so far went first, and nobody was offered what clashes with an item that they had.",
+    ),
     "rp": Wording("random priority", "People take turns in a random order, and each gets the best choice still open."),
     "serial-dictatorship": Wording(
         "serial dictatorship", "People took turns in a fixed order, and each got the best choice still open."
@@ -46,6 +51,7 @@ _PROPERTIES = {
     "strong-item-wise-fair": Wording("Fair by item, for all choices", "The same holds for choices that are not held."),
     "leximin-optimal": Wording("Best for the worst off", "The lowest chances are as high as they can be."),
     "decomposable": Wording("Can be drawn exactly", "A draw can give these chances and keep every supply and quota."),
+    "draw": Wording("Fair in every round", "Each round's chances are those of MPS, and the seed gives this result."),
     "equal-treatment-of-equals": Wording("Equal treatment", "People who rank alike get the same chances."),
 }
 # These compare people, which with priorities is done only within a tier or down the tiers.
@@ -62,5 +68,7 @@ def mechanism_of(assignment: Assignment) -> Mechanism | None:
 
 
 def method_of(assignment: Assignment) -> Wording | None:
+    if assignment.mechanism == "rounds" and not assignment.origin.handed_in:
+        return _METHODS["rounds"]
     mechanism = mechanism_of(assignment)
     return _METHODS.get(mechanism.name, Wording(mechanism.name, "")) if mechanism else None

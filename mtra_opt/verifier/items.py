@@ -1,4 +1,7 @@
-"""Efficiency, envy and draws for lists of items. `cum` is an expected number of items of one type, of a class or better."""
+"""Efficiency, envy and draws for lists of items.
+
+`cum` is an expected number of items of one type, of a class or better.
+"""
 
 from collections.abc import Iterator, Mapping
 from itertools import accumulate

@@ -2,9 +2,9 @@
 
 One type's chances are a circulation: from a root through each agent's sets "this class or better", to the items, and
 through their quotas back to the root. Those sets and the quotas are a bihierarchy (Budish, Che, Kojima and Milgrom,
-2013). A node with one fractional arc has another, so there is a cycle of them. Going round it one way or the other, with
-odds that keep every mean, makes an arc whole (Gandhi, Khuller, Parthasarathy and Srinivasan, 2006). In the end each arc
-has its mean rounded up or down, so every whole bound still holds.
+2013). A node with one fractional arc has another, so there is a cycle of them. Going round it one way or the other,
+with odds that keep every mean, makes an arc whole (Gandhi, Khuller, Parthasarathy and Srinivasan, 2006). In the end
+each arc has its mean rounded up or down, so every whole bound still holds.
 """
 
 from collections.abc import Callable, Sequence

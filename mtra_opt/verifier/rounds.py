@@ -1,4 +1,6 @@
-"""The definition of `rounds`, and the replay of its certificate. docs/maintainer/draws.md specifies it; it never changes.
+"""The definition of `rounds`, and the replay of its certificate.
+
+docs/maintainer/draws.md specifies it; it never changes.
 
 In a round, everyone who still needs an item of one type gets one by MPS on what is left. It is drawn before the next is
 set. The mechanism and the verifier both set the rounds by this code, and only the mechanism solves them.
@@ -152,7 +154,7 @@ class Rounds:
         def local(group: Sequence[int]) -> tuple[int, ...]:
             return tuple(item - items[0] for item in group)
 
-        quotas, short = [], {}
+        quotas, short = [], dict[int, int]()
         for quota in (quota for quota in market.quotas if market.type_of[quota.items[0]] == t):
             used = sum(market.supply[item] - self._left[item] for item in quota.items)
             most = None if quota.most is None else quota.most - used

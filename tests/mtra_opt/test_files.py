@@ -44,7 +44,6 @@ def refusal(path, content, read=mtra_opt.read_instance):
         ('{"ranking": [], "ranking": []}', "agents.Ann: the key 'ranking' is repeated"),
         ('{"rankng": []}', "did you mean 'ranking'"),
         ('{"ranking": [], ' + ORDERS + "}", "exactly one of"),
-        ('{"orders": {"F": ["a", "b"], "B": ["c", "d"]}}', "'importance' is missing"),
         ('{"importance": ["F", "B"], "orders": {"F": ["a", "b"]}}', "agents.Ann.orders: it lists 1 of 2"),
         ('{"tree": {"type": "F", "order": ["a", "b"]}}', "no subtree for 'a' and 'b' to order 'B'"),
         (
@@ -71,7 +70,7 @@ def test_bad_preferences_name_the_place(tmp_path, agent, message):
             '{"types": {"F": ["a"]}, "agents": {"x": "a", "y": "a"}}',
             "types.F: too little supply: 1 for 2 agents, 1 short",
         ),
-        ('{"format_version": 3}', "a newer mtra-opt"),
+        ('{"format_version": 4}', "a newer mtra-opt"),
         ("[" * 100_000, "nested deeper"),
         ('{"a":' * 150 + "1" + "}" * 150, "nested deeper"),
         ('{"types": {"F": {"a": 1e999999999}}}', "digits"),

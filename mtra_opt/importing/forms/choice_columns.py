@@ -96,7 +96,7 @@ def _worded(cells: ItemCells, columns: Sequence[Column], topic: Topic) -> dict[C
     return {}
 
 
-def _may_be_numbered_items(job: Job, columns: Sequence[Column]) -> bool:
+def may_be_numbered_items(job: Job, columns: Sequence[Column]) -> bool:
     """Whether whole numbers under `Topic1`, `Topic2` may be choices. Ratings have ties, or are on a usual scale."""
     cells = cells_of(columns)
     if not (len(cells) > len(columns) > 1 and all(cell.isdecimal() and len(cell) < 20 for cell in cells)):
@@ -155,7 +155,7 @@ def _are_choices(cells: ItemCells, columns: list[Column], among: Sequence[Column
     is_field = re.fullmatch(rf"{re.escape(topic.name)}1", columns[0].header, re.IGNORECASE) and not rows_count_up(
         columns
     )
-    if _may_be_numbered_items(job, columns) or (is_field and len(cells_of(columns)) > max(5, len(columns))):
+    if may_be_numbered_items(job, columns) or (is_field and len(cells_of(columns)) > max(5, len(columns))):
         raise UnclearLayout(f"{names} may be items, or choices among numbered items", columns)
     if len(cells_of(columns)) > len(columns) > 1 and rarely_repeat(columns):
         job.warn(f"{names} were read as items; if they are choices, see --column HEADER=choice", cells.table.file)

@@ -13,7 +13,7 @@ from mtra_opt.importing.forms.people import Respondents
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.questions import Option
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column, cells_of, headers, tally
+from mtra_opt.importing.tables.columns import Column, cells_of, tally
 from mtra_opt.model.problem import Filling
 
 _LIST_SEPARATOR = re.compile(r"( ?[;,\n]\s*| = )")
@@ -86,14 +86,25 @@ class ItemCells:
 
     def ticks(self, cell: str, known: Collection[str] = ()) -> list[str]:
         """A cell that is known to be a list. Where semicolons separate, commas belong to the names."""
-        parts = cell.split(";") if ";" in cell else self.split(cell, known or self.certain)[0]
+        marks = [
+            mark
+            for mark in (";", " < ", "、", "，")
+            if mark in cell and (mark == ";" or words.folded(cell) not in self.certain)
+        ]
+        parts = cell.split(marks[0]) if marks else self.split(cell, known or self.certain)[0]
         return self.items(parts)
 
     def rankings(self, column: Column) -> dict[str, WeakOrder]:
         """Commas separate only in a column with no `>` or `;`. A tie is `a = b`, or `a=b` if both also stand alone."""
-        if not any(">" in cell or ";" in cell for cell in column.given):
-            return {cell: [[item] for item in self.ticks(cell)] for cell in column.given}
-        steps = {cell: list(map(str.strip, cell.split(">" if ">" in cell else ";"))) for cell in column.given}
+        plain = {cell: words.plain_arrows(cell) for cell in column.given}
+        if not any(">" in text or ";" in text for text in plain.values()):
+            lists = {cell: self.ticks(cell) for cell in column.given}
+            # `1. Clay, 2. Chess` numbers its own places.
+            numbered = all(re.match(rf"{k}[.)] ", item) for own in lists.values() for k, item in enumerate(own, 1))
+            return {
+                cell: [[item.partition(" ")[2] if numbered else item] for item in own] for cell, own in lists.items()
+            }
+        steps = {cell: list(map(str.strip, text.split(">" if ">" in text else ";"))) for cell, text in plain.items()}
         self.note_ranked_words([steps[cell] for cell in column.cells if cell in steps])
         alone = {step for own in steps.values() for step in own}
 
@@ -212,11 +223,12 @@ def choice_answers(cells: ItemCells, columns: Sequence[Column]) -> Answers:
     return cells.answers(columns, [{cell: [items[cell]] for cell in column.given} for column in columns])
 
 
-def ranking_answers(cells: ItemCells, columns: Sequence[Column]) -> Answers:
-    cells.job.assign(cells.table, columns, "ranking")
-    if backwards := [column for column in columns if words.WORST_FIRST.search(column.key)]:
-        cells.job.warn(f"the lists under {headers(backwards)} were read with the best first", cells.table.file)
-    return cells.answers(columns, list(map(cells.rankings, columns)))
+def ranking_answers(cells: ItemCells, columns: Sequence[Column], worst_first: bool = False) -> Answers:
+    cells.job.assign(cells.table, columns, "reversed" if worst_first else "ranking")
+    meanings = [
+        {cell: order[:: -1 if worst_first else 1] for cell, order in cells.rankings(c).items()} for c in columns
+    ]
+    return cells.answers(columns, meanings)
 
 
 def tick_answers(cells: ItemCells, columns: Sequence[Column]) -> Answers:

@@ -7,7 +7,9 @@ from mtra_opt.importing.ballots import Score
 from mtra_opt.importing.tables.words import RANK_WORD, RATING_WORD, WORST_FIRST
 
 # A heading that explains its scale, as in `1 = best`, may mean either direction.
-_OWN_SCALE = re.compile(r"\d\s*(=|is\b|being\b|for\b|ist\b)|=\s*\d|schulnote|grades?\b")
+_OWN_SCALE = re.compile(
+    r"\d\s*(=|is\b|being\b|for\b|ist\b)|=\s*\d|schulnote|grades?\b|\bdislike|\b[2-9]\d? to (your|the) "
+)
 _HIGH, _LOW = "(higher|highest|larger|bigger)", "(lower|lowest|smaller)"
 # What follows `the highest number` if that is the bad end.
 _IS_BAD = r"[^,;.]{0,30}?\b(wors[et]|least|less|last|lowest|lower|dislike|not)\b"

@@ -49,6 +49,8 @@ def check_header(job: Job, table: Table, offered: Collection[str]) -> None:
     below = cells_of(c for c in table.columns if c not in ticks or all(all(tick.cells) for tick in ticks))
     of_items = any(cell in offered for cell in below)
     again = any(c.header in below or _kind(c.header) == "address" or (of_items and c.header in offered) for c in others)
+    parts = {part for cell in below for part in words.listed_in(cell) if part != cell}
+    again = again or any(len(own := words.listed_in(c.header)) > 1 and parts.issuperset(own[:2]) for c in others)
     if again or all(words.is_number(column.header) for column in others):
         raise job.ask(
             "the first row is like the others. Is it a header?", header_options(job, table, "person", "people")

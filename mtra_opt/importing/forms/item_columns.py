@@ -3,8 +3,10 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from os.path import commonprefix
 
 from mtra_opt.base.text import quoted
+from mtra_opt.importing.forms.choice_columns import may_be_numbered_items
 from mtra_opt.importing.forms.proposals import holds_lists
 from mtra_opt.importing.forms.scales import best_scale
 from mtra_opt.importing.forms.topics import Topic, UnclearLayout, by_question, one_question
@@ -51,7 +53,9 @@ def item_columns(job: Job, table: Table, columns: Sequence[Column], topic: Topic
         job.warn(f"{headers(found)} is the only item; if its cells are items, see --column HEADER=choice", table.file)
     if not best_scale(job, cells_of(found))[1] and not _hold_opinions(found):
         raise UnclearLayout(f"the columns {headers(found)} hold {tally(cells_of(found), 4)}", found)
-    if _hold_codes(found) and not job.recipe.values:
+    if not job.recipe.values and (
+        _hold_codes(found) or (_are_worded_alike(found) and may_be_numbered_items(job, found))
+    ):
         raise UnclearLayout(f"the numbers under {headers(found)} look like names of items, not like ratings", found)
     return found
 
@@ -128,6 +132,19 @@ def _hold_opinions(columns: Sequence[Column]) -> bool:
         return True
     return not holds_lists(columns) and (
         len(cells) < 2 or bool(columns[0].question) or not rarely_repeat(columns, 1 / 2)
+    )
+
+
+def _are_worded_alike(columns: Sequence[Column]) -> bool:
+    """Headers with no number that start or end alike, as `First wish` and `Second wish` do in any language."""
+    keys = [column.key for column in columns]
+    alike = max(len(commonprefix(keys)), len(commonprefix([key[::-1] for key in keys])))  # noqa: RUF071
+    enough = 2 if not any(key.isascii() for key in keys) else 4
+    return (
+        alike >= enough
+        and not columns[0].question
+        and not re.search("[0-9]", "".join(keys))
+        and not rows_count_up(columns)
     )
 
 

@@ -1,6 +1,7 @@
 """Reads a table by the roles that the user stated, or else by the first layout that fits and has no rival."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted
@@ -24,7 +25,12 @@ from mtra_opt.importing.recipe import PREFERENCE_ROLES
 from mtra_opt.importing.tables import words
 from mtra_opt.importing.tables.columns import Column, cells_of, headers, rarely_repeat, rows_count_up
 
-_NAMING_READERS = {"choice": choice_answers, "ranking": ranking_answers, "ticks": tick_answers}
+_NAMING_READERS: dict[str, Callable[[ItemCells, Sequence[Column]], Answers]] = {
+    "choice": choice_answers,
+    "ranking": ranking_answers,
+    "reversed": partial(ranking_answers, worst_first=True),
+    "ticks": tick_answers,
+}
 
 
 def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collection[str] = ()) -> Answers:
@@ -75,6 +81,8 @@ def _found(cells: ItemCells, columns: list[Column], topic: Topic) -> Answers:
         _check_no_strays(cells, choices, columns, topic, "choice")
         return choice_answers(cells, choices)
     if ranking := ranking_column(cells, columns, topic):
+        if words.WORST_FIRST.search(ranking[0].key) or words.TICKING.search(ranking[0].key):
+            raise UnclearLayout(f"the lists under {headers(ranking)} may not have the best first", ranking)
         _check_no_strays(cells, ranking, columns, topic, "ranking")
         return ranking_answers(cells, ranking)
     items = item_columns(job, cells.table, columns, topic)
@@ -124,6 +132,9 @@ def _check_no_rival(
     rivals = [*by_question(others).values(), *families(others), ranked_run([c for c in others if c.scored])]
     if any(rival and mentions(rival[0], topic.name) for rival in rivals) and not mentions(found[0], topic.name):
         rivals = [rival for rival in rivals if rival and mentions(rival[0], topic.name)]
+    elif not are_items and all(column.mostly(set(cells.people.names).__contains__) for column in found if column.given):
+        # People who name each other choose mates, unless the form has nothing else.
+        rivals += sharing_cells(others)
     elif any(words.says_choice(column.header) or mentions(column, topic.name) for column in found):
         return
     elif are_items:
@@ -144,25 +155,34 @@ def _check_no_strays(cells: ItemCells, found: list[Column], columns: Sequence[Co
         naming = sum(count for cell, count in column.given.items() if cell in items and not words.is_no_answer(cell))
         return 2 * naming > sum(map(bool, column.cells)) or (naming > 0 and column in kin)
 
-    if not (strays := [c for c in columns if c not in found and not job.has_role(table, c) and is_stray(c)]):
+    if unwanted := [column for column in found[1:] if words.UNWANTED.search(column.key)]:
+        found = [column for column in found if column not in unwanted]
+    if not (
+        strays := unwanted or [c for c in columns if c not in found and not job.has_role(table, c) and is_stray(c)]
+    ):
         return
     first, options = strays[0], []
     in_file_order = sorted([*found, *strays], key=lambda column: column.number)
-    for order in (in_file_order, [*found, *strays], [*strays, *found], [*found, first]) if role == "choice" else ():
+    for order in (
+        (in_file_order, [*found, *strays], [*strays, *found], in_file_order[::-1], [*found, first])
+        if role == "choice"
+        else ()
+    ):
         text = f"{headers(order)} are the choices. {sample(cells.people, order, role)}"
         options.append(job.role_option(text, table, {topic.role(role): order}))
     index = next(i for i, cell in enumerate(first.cells) if cell in items)
     person, cell = cells.people.names[index], quoted(first.cells[index])
     options += [
         job.role_option(
+            f"It holds where people are placed already: {person} gets {cell}", table, {topic.role("placed"): [first]}
+        ),
+        job.role_option(
             f"It holds what people refuse: {person} never gets {cell}", table, {topic.role("never"): [first]}
         ),
         job.role_option(f"It has nothing to do with this allocation: {cell} is not read", table, {"unread": [first]}),
     ]
     also = f", as {'do' if strays[2:] else 'does'} {headers(strays[1:])}" if strays[1:] else ""
-    raise job.ask(
-        f"the column {headers([first])} holds items{also}, but is not a numbered choice. What is it?", options
-    )
+    raise job.ask(f"the column {headers([first])} holds items{also}, but may be no choice. What is it?", options)
 
 
 def _warn_of_unread_vetoes(cells: ItemCells, answers: Answers, unread: Sequence[Column]) -> None:

@@ -45,7 +45,7 @@ class Respondents:
 def respondents(job: Job, table: Table, topic: str = "", naming: Sequence[Column] = ()) -> Respondents:
     """`topic` is the type that the table is about. `naming` overrules the search for the column of names."""
     preferences = set(job.stated(table, *PREFERENCE_ROLES))
-    taken = set(job.stated(table, "unread", "type", "priority", "time")) | preferences
+    taken = set(job.stated(table, "unread", "type", "priority", "time", "needs", "placed", "open-to")) | preferences
     aside = {column for column in _asides(table) if column not in preferences}
     job.assign(table, [*job.stated(table, "unread"), *aside], "unread")
     free = [column for column in table.columns if column not in taken and column not in aside]
@@ -79,7 +79,10 @@ def _asides(table: Table) -> list[Column]:
         if is_quiz and _MARKING.search(column.header):
             return True
         if words.REMARK.fullmatch(column.key):
-            return not (column.given and column.scored and column.key.startswith(("note", "comment", "remark")))
+            is_ranked = column.given and column.scored and rows_count_up([c for c in table.columns if c.scored])
+            return not (
+                is_ranked or (column.given and column.scored and column.key.startswith(("note", "comment", "remark")))
+            )
         return (from_survey and (column in recorded or words.MORE_FORM_DATA.fullmatch(column.key))) or is_time(column)
 
     return list(filter(aside, table.columns))
@@ -128,6 +131,7 @@ def _person_columns(job: Job, table: Table, free: list[Column], identifying: lis
     # A form that was not signed in to numbers its responses, and asks for the name in a question of its own.
     unsigned = len(filled) < len(identifying) and all(words.RESPONSE_NUMBER.fullmatch(c.key) for c in filled)
     if filled and not (unsigned and alike):
+        _check_is_no_count_of_responses(job, table, filled[0], free)
         return filled[:1]
     if not free:
         return []
@@ -149,6 +153,20 @@ def _person_columns(job: Job, table: Table, free: list[Column], identifying: lis
     raise job.ask(
         f"{cause}. Who is who?", naming_options(job, table), typed=job.typed("the column", "id_column", "COLUMN")
     )
+
+
+def _check_is_no_count_of_responses(job: Job, table: Table, column: Column, free: Sequence[Column]) -> None:
+    """Where a form numbers its responses, an address that comes twice may be one person."""
+    counts = words.RESPONSE_NUMBER.fullmatch(column.key) and count_up(column.cells)
+    for other in (other for other in free if counts and other.mostly(lambda cell: "@" in cell)):
+        if len(other.given) < other.given.total():
+            options = [
+                job.role_option(
+                    f"{headers([naming])} names them: {len(naming.given):,} people", table, {"person": [naming]}
+                )
+                for naming in (other, column)
+            ]
+            raise job.ask(f"{quoted(other.given.most_common(1)[0][0])} is in several rows. Who is who?", options)
 
 
 def _holds_something_else(first: Column, rest: Sequence[Column]) -> bool:
@@ -237,9 +255,13 @@ def _check_rows(job: Job, table: Table, chosen: list[Column], names: list[str], 
     """Rows that may be no person: tests of the survey, totals, a repeated header, and rows with no name."""
     head = " ".join(column.key for column in chosen)
 
-    def is_no_person(name: str) -> bool:
+    def is_no_person(index: int, name: str) -> bool:
         key = words.short_key(name)
-        return bool(name) and (key == head or key in _SUPPLY_ROW or words.SUMMARY_ROW.fullmatch(key) is not None)
+        if key in _SUPPLY_ROW:
+            return any(words.is_number(column.cells[index]) for column in rest)
+        if key == head:
+            return bool(name) and any(column.cells[index] in (column.header, "") for column in rest)
+        return words.SUMMARY_ROW.fullmatch(key) is not None
 
     def leaving_out(indices: list[int]) -> Option:
         text = f"Leave {table.row_list(indices)} out: {counted(len(names) - len(indices), 'row')} left"
@@ -251,7 +273,7 @@ def _check_rows(job: Job, table: Table, chosen: list[Column], names: list[str], 
         "is marked as a preview, a test or spam": [
             i for c in status for i, cell in enumerate(c.cells) if cell in marks
         ],
-        "looks like a summary or a header": [i for i, name in enumerate(names) if is_no_person(name)],
+        "looks like a summary or a header": [i for i, name in enumerate(names) if is_no_person(i, name)],
         "holds the sums of the rows above": [len(names) - 1] if _ends_in_sums(rest) else [],
     }
     for cause, found in doubts.items():

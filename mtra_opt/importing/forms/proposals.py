@@ -23,6 +23,7 @@ _MEANINGS = {
     "rating": "items with ratings, the highest best",
     "item": "items, with words of a scale",
     "ranking": "a list in order, the best first",
+    "reversed": "a list in order, the worst first",
     "ticks": "ticked boxes, all equally good",
 }
 _MOST_GROUPS = 8
@@ -76,7 +77,7 @@ def sample(people: Respondents, columns: Sequence[Column], role: str) -> str:
         order = [[cell] for _, cell in rows[index]]
     else:
         parts = [part for _, cell in rows[index] for part in words.listed_in(cell)]
-        order = [parts] if role == "ticks" else [[part] for part in parts]
+        order = [parts] if role == "ticks" else [[part] for part in parts][:: -1 if role == "reversed" else 1]
     return f"{people.names[index]}: {in_short(order)}"
 
 
@@ -99,6 +100,7 @@ def groups_of(columns: Sequence[Column], known: Collection[str], types: int) -> 
         *(list(run) for is_numeric, run in groupby(columns, lambda column: column.scored) if is_numeric),
         numeric,
         [column for column in filled if not column.scored],
+        filled if not any(map(words.is_number, cells_of(filled))) else [],
     ]
     groups: dict[tuple[Column, ...], int] = {}
     for kinship, group in [*((2, group) for group in kin), *((0, group) for group in neighbours)]:
@@ -169,15 +171,17 @@ def _readings(columns: list[Column], known: Collection[str], topic: Topic, kinsh
         ranked = rows_count_up(columns)
         yield reading("rank", ranked, ranked, ranked)
         yield reading("rating", not ranked, not rarely_repeat(columns, 1 / 2))
-        if all(map(str.isdecimal, cells)):
+        if all(cell.isdecimal() or not words.is_number(cell) for cell in cells):
             yield reading("choice", distinct and not ranked, distinct and not ranked)
     elif several:
         yield reading("choice", distinct, distinct, len(cells) >= len(columns))
+        if distinct:
+            yield reading("choice")._replace(columns=columns[::-1])
         yield reading("item", not distinct, not distinct and len(cells) < 8)
         if any(words.listed_in(cell)[1:] for cell in cells):
             yield reading("ticks", holds_lists(columns))
     else:
         lists = holds_lists(columns)
         if any(words.listed_in(cell)[1:] for cell in cells):
-            yield from (reading(role, lists, lists) for role in ("ranking", "ticks"))
+            yield from (reading(role, lists, lists) for role in ("ranking", "ticks", "reversed"))
         yield reading("choice", not lists and len(cells) < cells.total())

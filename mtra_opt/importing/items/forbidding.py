@@ -8,10 +8,11 @@ from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import listed, quoted, suggestion
 from mtra_opt.files.decoding import naming
 from mtra_opt.importing.account import USED
+from mtra_opt.importing.items.eligibility import admits, own_values
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.recipe import names_file
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import headers
+from mtra_opt.importing.tables.columns import Column, Table, headers
 from mtra_opt.importing.tables.words import loosely
 
 # Stands where a type would, for the people. No type has an empty name.
@@ -26,7 +27,10 @@ class Forbidden:
     vetoes: dict[str, dict[str, set[str]]] = field(default_factory=dict)
 
 
-def read_forbidden(job: Job, types: Mapping[str, Mapping[str, int]], people: Sequence[str]) -> Forbidden:
+def read_forbidden(
+    job: Job, types: Mapping[str, Mapping[str, int]], people: Sequence[str], as_clashes: bool = False
+) -> Forbidden:
+    """With `as_clashes`, `--not-twice` is left to the caller."""
     found = Forbidden()
     if not job.recipe.forbid and not job.recipe.not_twice:
         return found
@@ -43,7 +47,7 @@ def read_forbidden(job: Job, types: Mapping[str, Mapping[str, int]], people: Seq
                 found.vetoes.setdefault(topic, {}).setdefault(person, set()).add(item)
             else:
                 found.combinations.append(entry)
-    if job.recipe.not_twice:
+    if job.recipe.not_twice and not as_clashes:
         pairs = [
             {t: item, u: same}
             for t, u in combinations(types, 2)
@@ -91,19 +95,51 @@ def _table_entries(job: Job, path: str, names: Mapping[str, Mapping[str, str]]) 
         for column in (c for c in table.columns if c not in columns.values() and c not in ignored):
             if column.mostly(lambda cell: _find(cell, names[_PERSON])) or words.NAME.fullmatch(column.key):
                 columns.setdefault(_PERSON, column)
+        # A column that the people have too, such as the year, stands for all who have that cell.
+        kinds = [
+            c
+            for c in table.columns
+            if c not in (*columns.values(), *ignored) and job.cells_of_people(c.header, peek=True)
+        ]
+        if kinds and len(columns) == 1 and _PERSON not in columns:
+            job.assign(table, [*kinds, *columns.values()], "forbidden together")
+            job.account.mark(path, table.rows, USED)
+            yield from _by_kind(job, table, kinds, columns, names)
+            return
         if len(columns) < 2:
             cause = f"expected two columns or more of {listed(list(map(quoted, ['name', *keys.values()])), 25)}"
             raise InputError(f"{cause}; found {headers(table.columns, 8)}")
         job.assign(table, columns.values(), "forbidden together")
         job.account.mark(path, table.rows, USED)
         for index in range(len(table.rows)):
-            entry = {}
-            for topic, column in columns.items():
-                if (cell := column.cells[index]) in column.given:
-                    if (found := _find(cell, names[topic])) is None:
-                        known = suggestion(cell, dict.fromkeys(names[topic].values()))
-                        raise InputError(
-                            f"there is no {topic or 'person'} {quoted(cell)}{known}", table.place(index, column)
-                        )
-                    entry[topic] = found
-            yield entry
+            yield _entry(table, index, columns, names)
+
+
+def _entry(
+    table: Table, index: int, columns: Mapping[str, Column], names: Mapping[str, Mapping[str, str]]
+) -> dict[str, str]:
+    entry = {}
+    for topic, column in columns.items():
+        if (cell := column.cells[index]) in column.given:
+            if (found := _find(cell, names[topic])) is None:
+                known = suggestion(cell, dict.fromkeys(names[topic].values()))
+                raise InputError(f"there is no {topic or 'person'} {quoted(cell)}{known}", table.place(index, column))
+            entry[topic] = found
+    return entry
+
+
+def _by_kind(
+    job: Job,
+    table: Table,
+    kinds: Sequence[Column],
+    columns: Mapping[str, Column],
+    names: Mapping[str, Mapping[str, str]],
+) -> Iterator[dict[str, str]]:
+    people = list(dict.fromkeys(names[_PERSON].values()))
+    values = [(column, own_values(job, column.header, people)) for column in kinds]
+    for index in range(len(table.rows)):
+        stated = [(column.cells[index], own) for column, own in values if column.cells[index] in column.given]
+        concerned = [person for person in people if all(admits(cell, own[person]) for cell, own in stated)]
+        if not concerned:
+            job.warn("this is about nobody", table.file, table.row_list([index]))
+        yield from ({_PERSON: person, **_entry(table, index, columns, names)} for person in concerned)

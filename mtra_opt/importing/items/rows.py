@@ -33,28 +33,44 @@ def session_column(job: Job, table: Table) -> Column:
 
 
 def check_offer_is_read(job: Job, table: Table, unread: Sequence[Column], topics: Sequence[str]) -> None:
-    """A column that is headed like the type says where an item is offered, or with how many places."""
-    is_one_of_several = topics[0] != topics[-1] or len(job.recipe.types) > 1
-    for column in (column for column in unread if column.key == short_key(topics[0]) and is_one_of_several):
-        role = f":{topics[0]}"
-        count = sum(_is_offered(cell, column) is not False for cell in column.cells)
-        options = [
-            job.role_option(f"It is not read: all {len(column.cells):,} items are offered", table, {"unread": [column]})
-        ]
-        if all(map(is_number, column.given)):
-            text = f"It has the places for {topics[0]}: {listed([cell or 'empty' for cell in column.cells])}"
-            options.insert(0, job.role_option(text, table, {f"supply{role}": [column]}))
-        if all(_is_offered(cell, column) is not None for cell in column.cells):
-            text = f"It says which items are offered: {counted(count, 'item')} for {topics[0]}"
-            options.insert(0, job.role_option(text, table, {f"offered{role}": [column]}))
-        raise job.ask(
-            f"the column {headers([column])} is headed like a type: {tally(column.given, 3)}. What does it say?",
-            options,
-        )
+    """With several types, a column that is headed like one, or whose cells name them, says where items are offered."""
+    name = topics[0]
+    for column in unread if name != topics[-1] or len(job.recipe.types) > 1 else ():
+        is_headed = _is_period(column.header, name)
+        if not is_headed and not _lists_periods(column, name):
+            continue
+        marks = [_is_offered(cell, column, name) for cell in column.cells]
+        options = [job.role_option(f"It is not read: all {len(marks):,} rows count", table, {"unread": [column]})]
+        if is_headed and all(map(is_number, column.given)):
+            text = f"It has the places for {name}: {listed([cell or 'empty' for cell in column.cells])}"
+            options.insert(0, job.role_option(text, table, {f"supply:{name}": [column]}))
+        if None not in marks:
+            text = f"It says where items are offered: {counted(marks.count(True), 'item')} for {name}"
+            options.insert(0, job.role_option(text, table, {f"offered:{name}" if is_headed else "offered": [column]}))
+        cause = f"the column {headers([column])} is about {quoted(name)}: {tally(column.given, 3)}"
+        raise job.ask(f"{cause}. What does it say?", options)
 
 
-def _is_offered(cell: str, column: Column) -> bool | None:
+def _is_period(text: str, name: str) -> bool:
+    """`Mon` is `Monday`, but `Day 1` is not `Day 12`."""
+    short, long = sorted((short_key(text), short_key(name)), key=len)
+    return short == long or (len(short) > 2 and long.isalpha() and long.startswith(short))
+
+
+def _names_period(cell: str, name: str) -> bool:
+    return any(_is_period(part, name) for part in (cell, *re.split("[,;/&+]| and ", cell), *cell.split()))
+
+
+def _lists_periods(column: Column, name: str) -> bool:
+    return not _is_period(column.header, name) and any(_names_period(cell, name) for cell in column.given)
+
+
+def _is_offered(cell: str, column: Column, name: str) -> bool | None:
     """A tick mark has an empty key. None if the cell is no yes and no no."""
+    if not _is_period(column.header, name) and any(
+        _OFFERED.fullmatch(key) is _NOT_OFFERED.fullmatch(key) for key in map(short_key, column.given)
+    ):
+        return cell not in column.given or _names_period(cell, name)
     if cell not in column.given or _NOT_OFFERED.fullmatch(short_key(cell)):
         return False
     return True if _OFFERED.fullmatch(short_key(cell)) and cell not in "✗✘×❌☐" else None
@@ -74,14 +90,14 @@ def item_rows(
     names, sessions = dict(every), dict[str, list[str]]()
     for column in job.stated(table, "offered", topics=topics):
         job.assign(table, [column], "offered")
-        for cell in (cell for cell in column.given if _is_offered(cell, column) is None):
+        for cell in (cell for cell in column.given if _is_offered(cell, column, topics[0]) is None):
             options = (
                 job.option(text, rename={cell: word}) for word, text in (("yes", "Offered"), ("no", "Not offered"))
             )
             raise job.ask(
                 f"does {quoted(cell)} say that an item is offered?", options, table.first_place(cell, [column])
             )
-        names = {index: name for index, name in names.items() if _is_offered(column.cells[index], column)}
+        names = {index: name for index, name in names.items() if _is_offered(column.cells[index], column, topics[0])}
     rule = job.recipe.sessions if of == "item" else None
     if rule == "periods":
         cells = session_column(job, table).cells
@@ -120,6 +136,9 @@ def _without_totals(
                 raise job.ask(
                     f"{quoted(name)} has as many places as all the others. What is it?", options, f"row {row}"
                 )
+        if not name and names and amount != str(total):
+            # Merged cells leave the name in the first of an item's rows. It is then repeated, and asked about.
+            name = next(reversed(names.values()))
         if not name:
             raise job.ask(
                 f"the {of}'s name is missing. Is the row to be left out?",
@@ -149,6 +168,8 @@ def _repetition(
             sessions = listed([f"{name} ({column.cells[index]})" for index in own])
             text = f"Each row is a session by {headers([column])}, and everyone gets one session: {sessions}"
             options.append(job.role_option(text, table, {"session": [column]}, sessions="apart"))
+            if len(job.recipe.types) > 1:
+                continue
             text = f"Each row is a session, and everyone gets one for each of {listed(list(map(quoted, column.given)))}"
             options.append(job.role_option(text, table, {"session": [column]}, sessions="periods"))
     skipping = job.rows_answer("skip_rows", table.file, [table.rows[index] for index in again])

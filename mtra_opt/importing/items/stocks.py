@@ -31,10 +31,14 @@ class Stock:
     supplies: dict[str, int]
     spelling: dict[str, str]
     stated: str | None
-    from_table: bool = False
     quotas: list[Json] = field(default_factory=list)
     without_minimums: list[Option] = field(default_factory=list)
     sessions: dict[str, list[str]] = field(default_factory=dict)
+    table: ItemTable | None = None
+
+    def activities(self) -> dict[str, str]:
+        """What each item is a session of, which is mostly itself."""
+        return {item: item for item in self.supplies} | {s: item for item, own in self.sessions.items() for s in own}
 
     def in_sessions(self, ballots: Ballots) -> Ballots:
         """Whoever names an item finds its sessions equally good."""
@@ -106,14 +110,18 @@ def _from_table(
             table.file,
         )
     dropping = []
+    if items.minimum and not job.recipe.close_small:
+        dropping.append(job.option("Items that too few would get are closed, the emptiest first", close_small=True))
     if items.minimum:
         text = f"{headers([items.minimum])} is not read, so every item may run with however few"
         dropping.append(job.role_option(text, table, {"unread": [items.minimum]}))
     if above := [quoted(item) for item, least in minimums.items() if least > supplies[item]]:
-        raise job.ask(f"the minimum of {listed(above)} is above its supply. Mend that, or is it no minimum?", dropping)
+        raise job.ask(
+            f"the minimum of {listed(above)} is above its supply. Mend that, or is it no minimum?", dropping[-1:]
+        )
     quotas = [{"type": name, "items": [item], "min": least} for item, least in minimums.items() if least]
     ordered = {item: supplies[item] for item in (*(chosen if ballots.answers.complete else ()), *supplies)}
-    return Stock(ordered, spelling, table.file, True, quotas, dropping, sessions)
+    return Stock(ordered, spelling, table.file, quotas, dropping, sessions, items)
 
 
 def _check_list_has_no_header(job: Job, items: ItemTable, chosen: Collection[str]) -> None:

@@ -33,6 +33,7 @@ _MINIMUM = re.compile(
 _PLAINLY_MINIMUM = re.compile(
     r"(min|minimum|lower)( (size|places|seats|students|people|number|capacity|bound|limit|quota))?|mindest\w+"
 )
+_NO_PLACES = re.compile(r"\b(age|price|cost|fee|year|grade|taken|used|booked|filled|minutes)\b")
 _RANGE = re.compile(r"([0-9]{1,9}) ?(?:[-–]|to) ?([0-9]{1,9})")
 _ITEM = re.compile("(item|name|title|option|choice|topic|project|course|club|activity|activitie|room|slot|thema)s?")
 
@@ -126,7 +127,7 @@ def item_table(
     table = _rows_of_type(job, table, topics)
     roles_read = ("item", "supply", "minimum", "cap", "offered", "session")
     stated = {role: job.stated(table, role, topics=topics) for role in roles_read}
-    taken = {*job.stated(table, *roles_read), *_type_columns(job, table)}
+    taken = {*job.stated(table, *roles_read, "days", "hours", "open-to"), *_type_columns(job, table)}
     # To ignore the people's `Name` is not to ignore the items'.
     needed = [c for c in table.columns if _ITEM.fullmatch(c.key) or _SUPPLY.fullmatch(c.key)]
     taken.update(c for c in job.stated(table, "unread") if c not in needed or not job.is_header_of_answers(c.header))
@@ -257,6 +258,8 @@ def _supply_columns(free: list[Column], topics: Sequence[str]) -> list[Column]:
     for pattern in (_SUPPLY, _LIKE_SUPPLY):
         if named := [column for column in free if pattern.fullmatch(column.key)]:
             named = [column for column in named if column in numeric] or named
+            if numeric[1:] and all(_NO_PLACES.search(column.key) for column in named):
+                return []
             return [column for column in named if short_key(topics[0]) in column.key.split() and named[1:]] or named
     # One table may have a column of supplies for each period.
     return [column for column in numeric if column is not free[0] and column.key == short_key(topics[0])]

@@ -92,7 +92,8 @@ class Table:
         if found := [column for column in self.columns if column.header == selector]:
             return found
         if span := _POSITIONS.fullmatch(selector):
-            return [column for column in self.columns if int(span[1]) <= column.number <= int(span[2] or span[1])]
+            low, high = sorted(ends := (int(span[1]), int(span[2] or span[1])))
+            return [column for column in self.columns if low <= column.number <= high][:: 1 if ends[0] == low else -1]
         pattern, key = folded(selector).replace("[", "[[]").replace("?", "[?]"), short_key(selector)
         tests: list[Callable[[Column], object]] = [
             lambda column: "*" in selector and fnmatch.fnmatchcase(folded(column.header), pattern),

@@ -86,6 +86,8 @@ _INSTRUCTING = re.compile(
     r"^(rank|rate|order|score|choose|select|ranking|preference)\b|\b(these|the|your?|my|following|please|each|all)\b"
     r"|\b(preferences?|rankings?|ratings?|scores?|ranks?|availability|choices)$"
 )
+TICKING = re.compile(r"\b(tick|all that apply|(select|check) all)\b")
+UNWANTED = re.compile(r"\b((not|don t) (want|like)|never|veto|avoid|least)\b")
 REFUSING = re.compile(r"\b(not|never|cannot|can t|won t|don t|unable|unavailable|avoid|veto\w*|exclude\w*|nicht)\b")
 PRIORITY = re.compile(r"(\w+ )?(priority|seniority|tier|priorität)( \w+)?")
 
@@ -177,8 +179,12 @@ def parts(cell: str) -> list[str]:
 
 def listed_in(cell: str) -> list[str]:
     """The parts of what may be a list, in order or not."""
-    separator = next((mark for mark in ">;\n" if mark in cell), ",")
-    return list(filter(None, map(str.strip, cell.split(separator)))) or [cell]
+    separator = next((mark for mark in ">;\n<、，" if mark in plain_arrows(cell)), ",")
+    return list(filter(None, map(str.strip, plain_arrows(cell).split(separator)))) or [cell]
+
+
+def plain_arrows(cell: str) -> str:
+    return re.sub(r"\s(?:-+>|=>|→)\s|→", " > ", cell)
 
 
 def rough_score(cell: str) -> float | None:

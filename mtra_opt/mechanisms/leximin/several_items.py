@@ -1,9 +1,9 @@
 """The leximin-optimal chances of one type's items, where an agent needs several and can have each only once.
 
 This is vigilant eating, as in `vigilant_eating.py`, until each agent's own need (Kojima, 2009, has the case of strict
-lists and single copies). A group of equal agents has a node for all that it has not yet reached, and one for its current
-class. The arc between them must carry the level less what the group has of better classes. The level rises for as long
-as there is a circulation. A cut then shows who is stuck: those groups keep their class as it is, and move on.
+lists and single copies). A group of equal agents has a node for all that it has not yet reached, and one for its
+current class. The arc between them must carry the level less what the group has of better classes. The level rises for
+as long as there is a circulation. A cut then shows who is stuck: those groups keep their class as it is, and move on.
 """
 
 import math
@@ -98,7 +98,7 @@ class SeveralItems:
         """The level at which she has her whole need, or one of each item of the class that is still open."""
         items, need = self._network.residual[group.current].keys() - {group.rest}, Rational(group.lists.needs[0].most)
         return (
-            min(need, (group.cums[-1] if group.cums else 0) + len(items))
+            min(need, (group.cums[-1] if group.cums else Rational(0)) + len(items))
             if self._market.outside.isdisjoint(items)
             else need
         )
