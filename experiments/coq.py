@@ -13,7 +13,7 @@ import mtra_opt
 from experiments import inputs
 from experiments.measuring import heading, row
 from mtra_opt.base.documents import Json
-from mtra_opt.checking.coq.export import Source, source
+from mtra_opt.coq_export.export import Source, source
 from mtra_opt.verifier.certificate import check_certificate
 
 RESULTS = Path(__file__).parent / "results"

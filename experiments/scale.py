@@ -11,7 +11,7 @@ from experiments import inputs
 from experiments.measuring import Measurement, command, heading, row
 from mtra_opt.model.ranking import from_codes
 from mtra_opt.model.shares import Marginals
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.user_objects.assignment import Assignment
 
 _PROMISES = {
     "lexips": "sd-efficient,sd-envy-free,decomposable",

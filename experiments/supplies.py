@@ -14,11 +14,11 @@ from pathlib import Path
 import mtra_opt
 from mtra_opt.base.documents import Json
 from mtra_opt.model.lexicographic import Lexicographic
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.spaces.domains import FAIR_LOTTERY
 from mtra_opt.research.spaces.rankings import lexicographic
 from mtra_opt.research.spaces.space import Space, Supplies
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 # Agents, the items of each type, and the number of samples.
 SAMPLES = [

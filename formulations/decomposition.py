@@ -6,7 +6,7 @@ The optimum is 1 exactly when the assignment decomposes. Otherwise the duals are
 is dearer than the assignment is.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -47,13 +47,16 @@ class Decomposition:
         self._shares, self._denominator = list(shares), denominator
         self._graph: OutcomeGraph | None = None
 
-    def search(self) -> Mixture | Separation:
-        """A solver searches, and exact arithmetic finishes. Which lottery comes out may depend on the solver."""
+    def search(self, known: Iterable[Outcome] = ()) -> Mixture | Separation:
+        """A solver searches, from any `known` outcomes, and exact arithmetic finishes.
+
+        Which lottery comes out may depend on the solver.
+        """
         with suppress(GaveUp):
             self._graph = OutcomeGraph(self._support, self._supply, self._engine.checkpoint)
         if separation := self._unusable_cell():
             return separation
-        if not (pool := self._first_pool(with_solver=True)):
+        if not (pool := list(known) or self._first_pool(with_solver=True)):
             return Separation([0] * (len(self._shares) - 1) + [-1])
         while estimate := self._engine.search(self._model(pool).in_floats()):
             if sum(estimate.x) * (max(self._shares) / self._denominator) > 1 - 1e-8:

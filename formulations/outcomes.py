@@ -20,6 +20,7 @@ Support = Sequence[Sequence[Bundle]]
 
 _MAX_ARCS = 3_000_000
 MAX_TRIES = 20_000_000
+_TOO_MANY = "there are too many ways to combine the agents' bundles to search them exactly"
 
 
 def contested(support: Support, supply: Sequence[int]) -> dict[int, int]:
@@ -59,18 +60,22 @@ class OutcomeGraph:
             items = {item for bundle in support[agent] for item in bundle}
             wanted_later[agent] = wanted_later[agent + 1] | sum(field.get(item, 0) for item in items)
 
+        takes_of = [[sum(unit.get(item, 0) for item in x) for x in bundles] for bundles in support]
+        if not soft_units:
+            _check_size(start, guard, takes_of, wanted_later[1:], most_tries, checkpoint)
+
         self._layers: list[tuple[Any, ...]] = []
         self._widths, self._longest = [1], max(len(bundle) for bundles in support for bundle in bundles)
         states, arc_count, tries = {start: 0}, 0, 0
         for agent, first_cell in enumerate(accumulate(map(len, support[:-1]), initial=0)):
-            takes = list(enumerate((sum(unit.get(item, 0) for item in x) for x in support[agent]), first_cell))
+            takes = list(enumerate(takes_of[agent], first_cell))
             keep, following = wanted_later[agent + 1], dict[int, int]()
             tries += len(states) * len(takes)
             arcs: list[int] = []
             for state, source in states.items():
                 checkpoint()
                 if tries > most_tries or arc_count + len(arcs) > 4 * _MAX_ARCS:
-                    raise GaveUp("there are too many ways to combine the agents' bundles to search them exactly")
+                    raise GaveUp(_TOO_MANY)
                 for cell, take in takes:
                     if not (after := state + take) & guard:
                         arcs += (source, cell, following.setdefault(after & keep, len(following)), 0)
@@ -135,6 +140,29 @@ class OutcomeGraph:
                 right = self._layers[later][2][arc]
             found.update(zip(map(tuple, np.array(paths).T.tolist()), totals[worthwhile].tolist(), strict=True))
         return sorted((total, outcome) for outcome, total in found.items())
+
+
+def _check_size(
+    start: int,
+    guard: int,
+    takes_of: list[list[int]],
+    kept: list[int],
+    most_tries: int,
+    checkpoint: Callable[[], object],
+) -> None:
+    """Gives up only where building the graph would. Counting the arcs is ten times as quick as keeping them."""
+    states, arcs, tries = {start}, 0, 0
+    for takes, keep in zip(takes_of, kept, strict=True):
+        tries += len(states) * len(takes)
+        following: set[int] = set()
+        for take in takes:
+            checkpoint()
+            reached = [after & keep for state in states if not (after := state + take) & guard]
+            arcs += len(reached)
+            if tries > most_tries or arcs - len(takes) > _MAX_ARCS:
+                raise GaveUp(_TOO_MANY)
+            following.update(reached)
+        states = following
 
 
 def _least_by(groups: Any, values: Any, count: int, ceiling: int) -> tuple[Any, Any]:

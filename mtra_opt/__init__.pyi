@@ -12,8 +12,6 @@ from .certifying.registry import PROPERTIES as PROPERTIES
 from .certifying.results import Certificate as Certificate
 from .certifying.results import Claim as Claim
 from .certifying.speeds import eating_speeds as eating_speeds
-from .checking.verification import Verification as Verification
-from .checking.verification import verify as verify
 from .drawing.draw import draw as draw
 from .drawing.draw import draw_random_priority as draw_random_priority
 from .drawing.draw import overflow_bound as overflow_bound
@@ -30,12 +28,6 @@ from .importing.questions import Question as Question
 from .importing.refusal import ImportRefused as ImportRefused
 from .mechanisms.auto import choose_mechanism as choose_mechanism
 from .mechanisms.registry import solve as solve
-from .public.assignment import Assignment as Assignment
-from .public.instance import Instance as Instance
-from .public.reading import read_assignment as read_assignment
-from .public.reading import read_instance as read_instance
-from .public.schedule import Schedule as Schedule
-from .public.summary import Summary as Summary
 from .reports.notices import Notices as Notices
 from .reports.notices import notices as notices
 from .reports.page import Report as Report
@@ -57,3 +49,11 @@ from .research.spaces.search import search as search
 from .research.studies.compare import Comparison as Comparison
 from .research.studies.compare import compare as compare
 from .research.studies.compare import trial_instance as trial_instance
+from .user_objects.assignment import Assignment as Assignment
+from .user_objects.instance import Instance as Instance
+from .user_objects.reading import read_assignment as read_assignment
+from .user_objects.reading import read_instance as read_instance
+from .user_objects.schedule import Schedule as Schedule
+from .user_objects.summary import Summary as Summary
+from .verification import Verification as Verification
+from .verification import verify as verify

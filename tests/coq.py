@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from mtra_opt.checking.coq import library
+from mtra_opt.coq_export import library
 
 needs_coq = pytest.mark.skipif(not shutil.which("coqc"), reason="Coq is not installed (apt-get install coq)")
 

@@ -14,7 +14,7 @@ from mtra_opt.mechanisms.leximin.vigilant_eating import VigilantEating
 from mtra_opt.mechanisms.mps import plain_eating
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.prices import PriceStep
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.verifier.improvement import first_leximin_difference
 
 

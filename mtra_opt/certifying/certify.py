@@ -9,7 +9,7 @@ from mtra_opt.base.solvers import check_solver, in_turns
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.certifying.registry import decide, property_names
 from mtra_opt.certifying.results import Certificate, Claim
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.user_objects.assignment import Assignment
 
 ESTIMATE_REASON = (
     "these shares are a sampled estimate, so they prove nothing about the mechanism; "

@@ -11,15 +11,16 @@ from mtra_opt.base.documents import Json
 from mtra_opt.base.errors import Undecided
 from mtra_opt.base.text import exact
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds, written_cell
-from mtra_opt.lotteries.nested import exact_factors, lottery_of_type
-from mtra_opt.lotteries.obstructions import Conflicts
 from mtra_opt.model.caps import Caps
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.shares import Marginals
-from mtra_opt.public.instance import Instance
+from mtra_opt.rounding.nested import exact_factors, lottery_of_type
+from mtra_opt.rounding.obstructions import Conflicts
+from mtra_opt.user_objects.instance import Instance
 
 if TYPE_CHECKING:
-    from formulations.decomposition import Decomposition, Mixture
+    from formulations.decomposition import Decomposition, Mixture, Separation
+    from formulations.peeling import Step
 
 _LARGEST_WRITTEN_OUT = 200_000
 _LARGEST_PRODUCT_FOR_A_SOLVER = 60
@@ -27,6 +28,9 @@ _LARGEST_CANONICAL = 500
 # A draw with overflow looks for an exact lottery within these limits, so they must never change.
 _SMALL_SHARES, _SMALL_UNSETTLED, _SMALL_TRIES = 400, 40, 1_000_000
 _MOST_AGENTS_AT_ONCE = 10
+_LARGEST_PEELED = 50_000
+# In outcomes times agents. A longer lottery is written as its changes.
+_LARGEST_IN_FULL = 30_000
 
 
 def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
@@ -40,8 +44,8 @@ def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
     if not inquiry.solver and size <= _LARGEST_CANONICAL:
         # It gives up if the outcomes are too many for its graph; a solver does without the graph.
         with suppress(GaveUp):
-            yield by_columns(inquiry, canonical=True)
-    yield by_columns(inquiry, canonical=False)
+            yield canonical(inquiry)
+    yield by_peeling(inquiry)
 
 
 def by_type(inquiry: Inquiry, factors: Marginals) -> Proposal:
@@ -100,23 +104,65 @@ class Cells:
 
 
 def decomposition_model(inquiry: Inquiry, agents: Sequence[int]) -> tuple["Decomposition", list[tuple[int, Bundle]]]:
-    from formulations.decomposition import Decomposition
+    from formulations.decomposition import MAX_SHARES, Decomposition
 
+    if (size := sum(inquiry.rows[agent].size() for agent in agents)) > MAX_SHARES:
+        raise GaveUp(f"the {size:,} positive shares are too many for the decomposition LP")
     held = Cells.of(inquiry, agents)
     return Decomposition(inquiry.engine, held.support, held.capacity, held.shares, held.denominator), held.cells
 
 
-def by_columns(inquiry: Inquiry, canonical: bool) -> Proposal:
-    from formulations.decomposition import MAX_SHARES, Mixture
+def canonical(inquiry: Inquiry) -> Proposal:
+    """The lottery that every machine finds, with no solver."""
+    model, cells = decomposition_model(inquiry, range(len(inquiry.rows)))
+    return _verdict(inquiry, cells, model.canonical())
 
-    if (size := inquiry.assignment.size) > MAX_SHARES:
-        raise Undecided(f"the assignment has {size:,} positive shares; a lottery is sought for up to {MAX_SHARES:,}")
-    agents = range(len(inquiry.rows))
-    model, cells = decomposition_model(inquiry, agents)
-    found = model.canonical() if canonical else model.search()
+
+def by_peeling(inquiry: Inquiry) -> Proposal:
+    """If peeling is stuck, columns are generated from the allocations that it found. Only that can end in a "no"."""
+    from formulations.decomposition import MAX_SHARES, Decomposition, Mixture
+    from formulations.peeling import Peeling
+
+    if (size := inquiry.assignment.size) > _LARGEST_PEELED:
+        raise Undecided(
+            f"the assignment has {size:,} positive shares; a lottery is sought for up to {_LARGEST_PEELED:,}"
+        )
+    agents = len(inquiry.rows)
+    held = Cells.of(inquiry, range(agents))
+    problem = inquiry.engine, held.support, held.capacity, held.shares, held.denominator
+    peeling = Peeling(*problem)
+    is_whole = peeling.run()
+    if is_whole and len(peeling.steps) * agents > _LARGEST_IN_FULL:
+        return holds(_written_changes(inquiry.instance, held, peeling.steps))
+    if not is_whole and size > MAX_SHARES:
+        raise Undecided(f"peeling left a part of the {size:,} positive shares, too many to settle by an LP")
+    allocations = peeling.allocations()
+    # The LP also shortens a small lottery that has more outcomes than there are shares.
+    is_done = is_whole and (len(allocations) <= size or size > _SMALL_SHARES)
+    return _verdict(
+        inquiry, held.cells, Mixture(allocations) if is_done else Decomposition(*problem).search(allocations)
+    )
+
+
+def _written_changes(instance: Instance, held: Cells, steps: Sequence["Step"]) -> Json:
+    numbers = {bundle: k for k, bundle in enumerate(sorted({bundle for _, bundle in held.cells}))}
+    pairs = [f"{agent} {numbers[bundle]}" for agent, bundle in held.cells]
+    return {
+        "kind": "lottery-changes",
+        "bundles": list(map(instance.market.names, numbers)),
+        "weights": [exact(step.weight) for step in steps],
+        "changes": [" ".join(map(pairs.__getitem__, step.cells)) for step in steps],
+    }
+
+
+def _verdict(inquiry: Inquiry, cells: Sequence[tuple[int, Bundle]], found: "Mixture | Separation") -> Proposal:
+    from formulations.decomposition import Mixture
+
     if isinstance(found, Mixture):
-        return _mixed(inquiry, cells, found)
-    return _separated(inquiry, agents, {cell: -cost for cell, cost in zip(cells, found.costs, strict=True)})
+        weights = {tuple(cells[cell][1] for cell in outcome): weight for outcome, weight in found.weights.items()}
+        return holds({"kind": "lottery", "lottery": written_lottery(inquiry.instance, weights)})
+    costs = zip(cells, found.costs, strict=True)
+    return _separated(inquiry, range(len(inquiry.rows)), {cell: -cost for cell, cost in costs})
 
 
 def small_lottery(inquiry: Inquiry) -> Proposal | None:
@@ -128,13 +174,8 @@ def small_lottery(inquiry: Inquiry) -> Proposal | None:
     model, cells = decomposition_model(inquiry, range(len(inquiry.rows)))
     with suppress(GaveUp):
         if isinstance(found := model.canonical(_SMALL_TRIES), Mixture):
-            return _mixed(inquiry, cells, found)
+            return _verdict(inquiry, cells, found)
     return None
-
-
-def _mixed(inquiry: Inquiry, cells: Sequence[tuple[int, Bundle]], found: "Mixture") -> Proposal:
-    weights = {tuple(cells[cell][1] for cell in outcome): weight for outcome, weight in found.weights.items()}
-    return holds({"kind": "lottery", "lottery": written_lottery(inquiry.instance, weights)})
 
 
 def obstructions(inquiry: Inquiry) -> Iterator[Proposal]:

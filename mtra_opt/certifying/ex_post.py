@@ -13,7 +13,7 @@ from mtra_opt.base.solvers import GIVING_UP
 from mtra_opt.certifying.decomposability import Cells, written_lottery, written_weights
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.pareto import Pareto, held_bundles
 
 _MAX_OUTCOMES = 200_000

@@ -185,6 +185,7 @@ _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
     "unfair-bundle": _unfair,
     "leximin-better-assignment": _leximin,
     "lottery": lambda _, e: f"It is a lottery over {counted(len(e['lottery']), 'allocation')}.",
+    "lottery-changes": lambda _, e: f"It is a lottery over {counted(len(e['weights']), 'allocation')}.",
     "lottery-by-type": lambda _, e: (
         "It is one independent lottery for each type: "
         + listed([f"{counted(len(outcomes), 'outcome')} for {name}" for name, outcomes in e["lotteries"].items()])

@@ -8,8 +8,8 @@ from mtra_opt.files.assignment_forms import compact
 from mtra_opt.files.assignments import over_one_denominator
 from mtra_opt.mechanisms.mps import mps
 from mtra_opt.mechanisms.options import Options
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.fairness import find_unfair_holding
 from mtra_opt.verifier.improvement import first_leximin_difference
 

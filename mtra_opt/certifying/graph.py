@@ -11,7 +11,7 @@ from mtra_opt.base.errors import InputError, Undecided
 from mtra_opt.base.text import large_count, printable
 from mtra_opt.certifying.peeling import Peeling
 from mtra_opt.files.storage import atomic_file
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.user_objects.assignment import Assignment
 
 MAX_TUPLES = 500_000
 

@@ -15,8 +15,8 @@ from mtra_opt.certifying.peeling import Peeling, peel
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.prices import PriceStep
 from mtra_opt.model.problem import Problem
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.subject import Order, Subject
 
 if TYPE_CHECKING:

@@ -14,6 +14,13 @@ class JointLottery(TypedDict):
     lottery: list[Json]
 
 
+class LotteryChanges(TypedDict):
+    kind: Literal["lottery-changes"]
+    bundles: list[list[str]]
+    weights: list[str]
+    changes: list[str]
+
+
 class LotteryByType(TypedDict):
     kind: Literal["lottery-by-type"]
     lotteries: dict[str, list[Json]]
@@ -33,4 +40,4 @@ class OverflowLottery(TypedDict):
     weights: list[Json]
 
 
-LotteryEvidence = Product | JointLottery | LotteryByType | SeparatingWeights | OverflowLottery
+LotteryEvidence = Product | JointLottery | LotteryChanges | LotteryByType | SeparatingWeights | OverflowLottery

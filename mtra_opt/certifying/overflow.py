@@ -6,8 +6,8 @@ from mtra_opt.base.errors import Undecided
 from mtra_opt.base.text import exact
 from mtra_opt.certifying.decomposability import Cells, written_lottery, written_weights
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, holds
-from mtra_opt.lotteries.walk import walk_bound
 from mtra_opt.model.caps import Caps
+from mtra_opt.rounding.walk import walk_bound
 
 LEAST_OVERFLOW = "least-overflow"
 _MOST_SHARES = 500

@@ -7,7 +7,7 @@ from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.errors import Undecided
 from mtra_opt.base.limits import MAX_LISTED_SHARES
 from mtra_opt.model.rows import Row
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.user_objects.assignment import Assignment
 
 
 def _listable(row: Row) -> Row:

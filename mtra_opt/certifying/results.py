@@ -13,10 +13,10 @@ from mtra_opt.files.assignment_forms import compact, listed
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.files.storage import write_json
 from mtra_opt.model.item_lists import ORDER, ORDER_IN_WORDS
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.item_assignment import assignment_of
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.item_assignment import assignment_of
 from mtra_opt.verifier.subject import Subject
 
 Verdict = Literal["holds", "fails", "unknown"]
@@ -112,10 +112,15 @@ class Certificate(Displayable):
         return f"<Certificate: {self.verdicts}>"
 
 
+def _has_changes(claim: Json) -> bool:
+    evidence = claim.get("evidence") or {}
+    return bool(evidence.get("decomposable", evidence).get("kind") == "lottery-changes")
+
+
 def certificate_document(instance: Instance, claims: list[Json], assignment: Assignment | None = None) -> Json:
     shares = {} if assignment is None else {"assignment": compact(assignment)}
     parts = {"instance": instance.to_dict(), **shares}
     versions = [part["format_version"] for part in parts.values()]
     versions += [VERSION_2 for claim in claims if claim["property"] in ("least-overflow", "ex-post-efficient")]
-    versions += [VERSION_3 for claim in claims if claim["property"] == "draw"]
+    versions += [VERSION_3 for claim in claims if claim["property"] == "draw" or _has_changes(claim)]
     return {"format_version": max(versions), **parts, "claims": claims}

@@ -8,7 +8,7 @@ from mtra_opt.certifying.explain import explain
 from mtra_opt.certifying.inquiry import Inquiry
 from mtra_opt.certifying.registry import first_accepted
 from mtra_opt.files.speeds import Pace, speeds_document
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.user_objects.assignment import Assignment
 
 
 def eating_speeds(assignment: Assignment) -> Json:

@@ -13,7 +13,7 @@ from mtra_opt.base.text import listed
 from mtra_opt.cli import options as o
 from mtra_opt.cli.terminal import finish, show, tell, working
 from mtra_opt.files.storage import write_json
-from mtra_opt.public.display import Table
+from mtra_opt.user_objects.display import Table
 
 
 def solve(

@@ -55,6 +55,10 @@ def draw(
     mechanism: o.MaybeMechanism = None,
     assignment: o.AssignmentFile = None,
     lottery: LotteryFile = None,
+    find_lottery: Annotated[
+        Path | None,
+        Option(metavar="CERTIFICATE", help="The same, but first find and write the lottery, if there is no such file."),
+    ] = None,
     overflow: Overflow = False,
     hold_back: HoldBack = False,
     rationalize: o.Rationalize = False,
@@ -69,9 +73,9 @@ def draw(
 ) -> None:
     """Draw one allocation with exactly the right probabilities."""
     with working(as_json):
-        o.check_outputs([output, certificate], [instance, assignment, speeds, lottery])
+        o.check_outputs([output, certificate], [instance, assignment, speeds, lottery, find_lottery])
         flags = o.SharesFlags(instance, mechanism, assignment, rationalize, speeds, order)
-        result = chosen_draw(flags, flags.read(), seed, lottery, overflow, hold_back, time_limit)
+        result = chosen_draw(flags, flags.read(), seed, lottery, overflow, hold_back, time_limit, find_lottery)
         if certificate:
             result.certificate(time_limit).save(certificate)
         if output:
@@ -87,18 +91,21 @@ def chosen_draw(
     overflow: bool,
     hold_back: bool,
     time_limit: float,
+    find_lottery: Path | None = None,
 ) -> "mtra_opt.Draw":
     """The draw that these flags ask for, which `report` and `notices` show too."""
     instance, mechanism = read
     if hold_back:
-        if not mechanism or lottery:
+        if not mechanism or lottery or find_lottery:
             raise InputError("--hold-back runs a mechanism on smaller supplies: give -m NAME, and no shares or lottery")
         order = o.agent_order(flags.order)
         return mtra_opt.draw_holding_back(
             instance, seed, mechanism, speeds=flags.speeds, order=order, time_limit=time_limit
         )
-    if mechanism in ("rp", "rounds") and not (lottery or flags.speeds or flags.order):
+    if mechanism in ("rp", "rounds") and not (lottery or find_lottery or flags.speeds or flags.order):
         return (mtra_opt.draw_rounds if mechanism == "rounds" else mtra_opt.draw_random_priority)(
             instance, seed, overflow=overflow
         )
-    return mtra_opt.draw(flags.shares(read), seed, lottery=lottery, time_limit=time_limit, overflow=overflow)
+    return mtra_opt.draw(
+        flags.shares(read), seed, lottery=lottery, find_lottery=find_lottery, time_limit=time_limit, overflow=overflow
+    )

@@ -13,7 +13,7 @@ from mtra_opt.base.text import counted
 from mtra_opt.cli import options as o
 from mtra_opt.cli.drawing import HoldBack, LotteryFile, Overflow, chosen_draw
 from mtra_opt.cli.terminal import finish, show, working
-from mtra_opt.public.display import Block
+from mtra_opt.user_objects.display import Block
 
 Seed = Annotated[str | None, Option(metavar="TEXT", help="Show the draw with this seed.")]
 

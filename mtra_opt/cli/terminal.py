@@ -16,7 +16,7 @@ from mtra_opt.base.errors import InputError, InputWarning
 from mtra_opt.base.solvers import GIVING_UP
 from mtra_opt.base.text import printable
 from mtra_opt.files.storage import json_text
-from mtra_opt.public.display import Block
+from mtra_opt.user_objects.display import Block
 
 INVALID, BAD_INPUT, UNKNOWN, INTERRUPTED = 1, 2, 3, 130
 

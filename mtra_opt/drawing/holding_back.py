@@ -11,13 +11,13 @@ from mtra_opt.drawing.draw import draw_random_priority, drawn_by
 from mtra_opt.drawing.methods import chosen_method
 from mtra_opt.drawing.result import Draw, check_seed
 from mtra_opt.files.instances import parse_instance
-from mtra_opt.lotteries.walk import bound_for, limit_counts
 from mtra_opt.mechanisms.registry import MechanismLike, solve
 from mtra_opt.model.caps import Caps
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import amount
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.summary import NOTHING, Summary
+from mtra_opt.rounding.walk import bound_for, limit_counts
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import amount
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.summary import NOTHING, Summary
 
 _NOT_NEEDED = "Nothing was held back, as this outcome can be drawn with no overflow."
 

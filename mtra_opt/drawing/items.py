@@ -20,10 +20,10 @@ from mtra_opt.files.assignments import feasible
 from mtra_opt.mechanisms.mps import mps
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.model.item_shares import ItemShares
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.item_assignment import assignment_of
-from mtra_opt.public.item_summary import ItemSummary
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.item_assignment import assignment_of
+from mtra_opt.user_objects.item_summary import ItemSummary
 from mtra_opt.verifier.rounding import balanced_draw, tossing
 from mtra_opt.verifier.rounds import Round, Rounds
 

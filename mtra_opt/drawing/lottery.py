@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from itertools import islice, product
 
 from mtra_opt.base.budget import announce, limited_to
-from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, Json
+from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json
 from mtra_opt.base.errors import InputError, NotApplicable, expect
 from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.base.solvers import GIVING_UP, check_solver
@@ -19,11 +18,11 @@ from mtra_opt.certifying.overflow import LEAST_OVERFLOW, least_overflow
 from mtra_opt.certifying.registry import first_accepted
 from mtra_opt.certifying.results import Certificate, Claim, Verdict
 from mtra_opt.drawing.overflow import Overflow, in_words, instead, overflow_of
-from mtra_opt.lotteries.nested import changes_of_type, exact_factors, lottery_of_type
 from mtra_opt.model.caps import Caps
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.verifier.lottery import read_joint_lottery
+from mtra_opt.rounding.listed import LISTED_KINDS, listed_lottery
+from mtra_opt.rounding.nested import changes_of_type, exact_factors, lottery_of_type
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.verifier.subject import Subject
 
 # Sizes in (outcome, agent) entries.
@@ -68,14 +67,14 @@ class Lottery(Displayable):
 
     @property
     def is_factored(self) -> bool:
-        return self.verdict == "holds" and "lottery" not in (self._claim.evidence or {})
+        return self.verdict == "holds" and (self._claim.evidence or {})["kind"] not in LISTED_KINDS
 
     @property
     def expected_overflow(self) -> Fraction | None:
         """The mean of the total by which the outcomes miss supplies and quotas, if there is a lottery."""
         if self.verdict != "holds":
             return None
-        outcomes = () if self._claim.property == "decomposable" else self._joint
+        outcomes = () if self._claim.property == "decomposable" else self._joint()
         return sum((o.probability * record["extra"] for o in outcomes for record in o.overflow), Fraction(0))
 
     def factor(self, type: str) -> Iterator[Outcome]:
@@ -98,23 +97,22 @@ class Lottery(Displayable):
         if self.verdict != "holds":
             raise NotApplicable(f"there is no lottery to list. {self.explanation}")
         if not self.is_factored:
-            return iter(self._joint)
+            return self._joint()
         first, *others = self._instance.market.types
         rest = [list(self.factor(name)) for name in others]
         return (_together((head, *tail)) for head in self.factor(first) for tail in product(*rest))
 
-    @cached_property
-    def _joint(self) -> list[Outcome]:
-        weighted, unit = read_joint_lottery(Subject(self._assignment), self._claim.evidence)
+    def _joint(self) -> Iterator[Outcome]:
+        weighted, unit = listed_lottery(Subject(self._assignment), self._claim.evidence or {})
         names, agents, caps = self._instance.market.names, self._instance.agents, Caps(self._instance)
-        return [
+        return (
             Outcome(
                 Fraction(weight, unit),
                 {a: tuple(names(x)) for a, x in zip(agents, bundles, strict=True)},
                 overflow_of(caps, bundles),
             )
             for weight, bundles in weighted
-        ]
+        )
 
     def to_dict(self, expand: bool | None = None) -> Json:
         """`lottery` lists whole allocations. A factored one has `factors`, and `lottery` only if small or asked for."""
@@ -127,8 +125,10 @@ class Lottery(Displayable):
             document["evidence"] = self._claim.evidence
         elif self.is_factored:
             document |= self._factored_dict(expand)
+        elif len((self._claim.evidence or {}).get("changes", ())) * len(self._instance.agents) > _LISTED_AT_MOST:
+            document |= {"format_version": VERSION_3, "lottery": None, "evidence": self._claim.evidence}
         elif self.verdict == "holds":
-            document["lottery"] = [outcome.to_dict(self._overflow) for outcome in self._joint]
+            document["lottery"] = [outcome.to_dict(self._overflow) for outcome in self._joint()]
         return document
 
     def _factored_dict(self, expand: bool | None) -> Json:

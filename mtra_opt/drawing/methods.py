@@ -9,33 +9,35 @@ from mtra_opt.base.budget import announce, limited_to
 from mtra_opt.base.documents import Json, Source
 from mtra_opt.base.errors import InputError, NotApplicable, OutOfTime, Undecided
 from mtra_opt.base.randomness import HashStream
-from mtra_opt.certifying.decomposability import by_columns, obstructions, small_lottery
+from mtra_opt.certifying.decomposability import canonical, obstructions, small_lottery
 from mtra_opt.certifying.explain import explain
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.certifying.overflow import LEAST_OVERFLOW
 from mtra_opt.certifying.registry import first_accepted
-from mtra_opt.drawing.overflow import instead
+from mtra_opt.drawing.overflow import FIND_LOTTERY, instead
 from mtra_opt.files import values
 from mtra_opt.files.documents import opened
-from mtra_opt.lotteries.nested import exact_factors, outcome_of_type
-from mtra_opt.lotteries.walk import Rows, walk, walk_bound
 from mtra_opt.model.caps import Caps
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.shares import Marginals
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.rounding.listed import LISTED_KINDS, listed_lottery
+from mtra_opt.rounding.nested import exact_factors, outcome_of_type
+from mtra_opt.rounding.walk import Rows, walk, walk_bound
+from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.verifier.claims import check_claim
-from mtra_opt.verifier.lottery import crossing_types, read_joint_lottery
+from mtra_opt.verifier.lottery import crossing_types
 from mtra_opt.verifier.rounding import tossing
 from mtra_opt.verifier.subject import Rejected
 
 
 @dataclass(frozen=True)
 class Method:
-    """`bound` is the most by which any outcome misses any one supply or quota."""
+    """`bound` is the most by which any outcome misses any one supply or quota. `listed` is a lottery that keeps all."""
 
     name: str
     bound: int
     run: Callable[[HashStream], Sequence[Bundle]]
+    listed: Json | None = None
 
 
 def chosen_method(assignment: Assignment, lottery: Source | None, overflow: bool, seconds: float | None) -> Method:
@@ -43,7 +45,7 @@ def chosen_method(assignment: Assignment, lottery: Source | None, overflow: bool
         raise NotApplicable("these shares are an estimate; `draw_random_priority` draws with the exact probabilities")
     inquiry = Inquiry(assignment)
     evidence = {} if lottery is None else _published(inquiry, lottery, overflow)
-    if evidence.get("kind") in ("lottery", "overflow-lottery"):
+    if evidence.get("kind") in LISTED_KINDS:
         return _from_list("published-lottery", inquiry, evidence)
     if factors := exact_factors(assignment):
         return _by_type(assignment, factors)
@@ -57,13 +59,15 @@ def chosen_method(assignment: Assignment, lottery: Source | None, overflow: bool
 
 
 def _from_list(name: str, inquiry: Inquiry, evidence: Json) -> Method:
-    (weighted, unit), caps = read_joint_lottery(inquiry, evidence), Caps(inquiry.instance)
-
     def run(stream: HashStream) -> Sequence[Bundle]:
+        weighted, unit = listed_lottery(inquiry, evidence)
         ticket = stream.below(unit)
         return next(bundles for weight, bundles in weighted if (ticket := ticket - weight) < 0)
 
-    return Method(name, max(max(caps.overflow(bundles).values(), default=0) for _, bundles in weighted), run)
+    if evidence["kind"] != "overflow-lottery":
+        return Method(name, 0, run, evidence)
+    caps, (outcomes, _) = Caps(inquiry.instance), listed_lottery(inquiry, evidence)
+    return Method(name, max(max(caps.overflow(bundles).values(), default=0) for _, bundles in outcomes), run)
 
 
 def _by_type(assignment: Assignment, factors: Marginals) -> Method:
@@ -96,7 +100,7 @@ def _by_walk(caps: Caps, rows: Rows, unit: int) -> Method:
 def _canonical(inquiry: Inquiry, seconds: float | None) -> Json:
     def proposals() -> Iterator[Proposal]:
         yield from obstructions(inquiry)
-        yield by_columns(inquiry, canonical=True)
+        yield canonical(inquiry)
 
     announce("Looking for the lottery")
     advice = instead(inquiry.instance)
@@ -105,8 +109,7 @@ def _canonical(inquiry: Inquiry, seconds: float | None) -> Json:
             found = first_accepted(inquiry, "decomposable", proposals())
     except (Undecided, GaveUp) as error:
         raise Undecided(
-            f"no lottery to draw from was found: {error}. `mtra lottery --certificate FILE` searches faster; publish "
-            f"that file and draw with --lottery FILE. {advice}"
+            f"no lottery to draw from was found: {error}. {FIND_LOTTERY} If there is none, {advice}"
         ) from None
     if found.verdict == "fails":
         raise NotApplicable(

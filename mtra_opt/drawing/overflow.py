@@ -52,6 +52,12 @@ def promise(bound: int, with_quotas: bool) -> str:
     )
 
 
+FIND_LOTTERY = (
+    "Add `--find-lottery FILE` to `mtra draw`: it searches much faster, writes the lottery to that certificate, and "
+    "draws from it within every limit."
+)
+
+
 def instead(instance: Problem) -> str:
     """What to do with an assignment that is no lottery."""
     keep = (

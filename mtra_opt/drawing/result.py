@@ -9,16 +9,17 @@ from mtra_opt.base.errors import InputError, NotApplicable
 from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.base.numbers import Rational
 from mtra_opt.certifying.certify import certify
-from mtra_opt.certifying.results import Certificate
+from mtra_opt.certifying.inquiry import Inquiry
+from mtra_opt.certifying.results import Certificate, Claim
 from mtra_opt.drawing.overflow import Overflow, in_words, promise
 from mtra_opt.files.spreadsheet import csv_text
 from mtra_opt.files.storage import write_json, write_text
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.summary import BANDS, Summary
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.summary import BANDS, Summary
 
-_MAIN_PROPERTIES = ("sd-efficient", "sd-envy-free", "decomposable")
+MAIN_PROPERTIES = ("sd-efficient", "sd-envy-free", "decomposable")
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +41,7 @@ class Draw(Displayable):
     instance: Instance | None = field(default=None, compare=False)
     shares: Assignment | None = field(default=None, compare=False)
     summary: Summary | None = field(default=None, compare=False)
+    listed: Json | None = field(default=None, compare=False)
 
     @property
     def mechanism(self) -> str | None:
@@ -57,7 +59,10 @@ class Draw(Displayable):
         """What there is to publish about the shares that were drawn from."""
         if self.shares is None:
             raise NotApplicable("random priority is drawn with no shares, so there is nothing to certify")
-        return certify(self.shares, _MAIN_PROPERTIES, time_limit=time_limit)
+        if self.listed is None:
+            return certify(self.shares, MAIN_PROPERTIES, time_limit=time_limit)
+        others = certify(self.shares, MAIN_PROPERTIES[:-1], time_limit=time_limit).claims
+        return Certificate(self.shares, [*others, Claim(Inquiry(self.shares), "decomposable", "holds", self.listed)])
 
     def _cells(self) -> Mapping[str, Sequence[str]]:
         """One for each agent and type."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from mtra_opt.base.documents import Json
 from mtra_opt.base.text import counted, listed
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 
 HEADER, USED, UNUSED = "header", "used", "left out"
 

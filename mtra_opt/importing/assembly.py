@@ -14,7 +14,7 @@ from mtra_opt.importing.closing import close_small
 from mtra_opt.importing.items.caps import Caps
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.outside import NOTHING
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 
 def _parsed(document: Json) -> Instance:

@@ -10,8 +10,8 @@ from mtra_opt.importing.assembly import assembled
 from mtra_opt.importing.job import Job, Role
 from mtra_opt.importing.recipe import Recipe, read_recipe
 from mtra_opt.importing.refusal import run_or_refuse
-from mtra_opt.public.display import Table
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.display import Table
+from mtra_opt.user_objects.instance import Instance
 
 Rows = int | str | Sequence[int] | Mapping[str, int | str | Sequence[int]]
 

@@ -12,7 +12,7 @@ from mtra_opt.mechanisms.mps import mps
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.mechanisms.per_type_ps import chances_without_clashes
 from mtra_opt.model.problem import Filling
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 
 def close_small(job: Job, document: Json, parsed: Callable[[Json], Instance]) -> list[Filling]:

@@ -12,7 +12,7 @@ from mtra_opt.base.text import listed, printable, quoted, suggestion
 from mtra_opt.files.decoding import warn
 from mtra_opt.files.storage import check_suffix, write_text
 from mtra_opt.model.lexicographic import Lexicographic
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 # Classes of alternatives, which are numbered from 1.
 Order = tuple[tuple[int, ...], ...]

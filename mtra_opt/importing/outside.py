@@ -12,7 +12,7 @@ from mtra_opt.importing.job import Job
 from mtra_opt.mechanisms.feasibility import check_feasible
 from mtra_opt.model.market import Market
 from mtra_opt.model.problem import Filling
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 NOTHING = "nothing"
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from mtra_opt.base.errors import expect
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 
 class Choice(NamedTuple):

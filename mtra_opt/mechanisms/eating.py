@@ -13,8 +13,8 @@ from mtra_opt.files.documents import opened
 from mtra_opt.files.speeds import Pace, parse_speeds
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.mechanisms.simultaneous_eating import Eating
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 
 def read_paces(instance: Instance, options: Options) -> list[Pace]:

@@ -3,7 +3,7 @@
 from mtra_opt.mechanisms.leximin.several_items import SeveralItems
 from mtra_opt.mechanisms.leximin.vigilant_eating import VigilantEating
 from mtra_opt.mechanisms.type_by_type import one_type
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 
 def check_feasible(instance: Instance, solver: str | None = None) -> None:

@@ -9,8 +9,8 @@ from mtra_opt.mechanisms.simultaneous_eating import Eating
 from mtra_opt.mechanisms.type_by_type import mps_on_each_type
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.tree import separate_picker
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 
 def lexicographic_profile(instance: Instance) -> list[Lexicographic]:

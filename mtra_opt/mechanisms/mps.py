@@ -5,8 +5,8 @@ Its outcome is the leximin-optimal assignment, and in the wider model that is it
 
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.mechanisms.simultaneous_eating import Eating
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 
 def mps(instance: Instance, options: Options) -> Assignment:

@@ -9,9 +9,9 @@ from mtra_opt.mechanisms.simultaneous_eating import Eating
 from mtra_opt.mechanisms.type_by_type import Chances, joined, one_type
 from mtra_opt.model.item_shares import ItemShares
 from mtra_opt.model.tree import separate_picker
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.item_assignment import assignment_of
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.item_assignment import assignment_of
 
 
 def per_type_ps(instance: Instance, options: Options) -> Assignment:

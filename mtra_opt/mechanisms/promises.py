@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from mtra_opt.mechanisms.lexips import envy_cause
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 Promises = Callable[[Instance], tuple[str, ...]]
 

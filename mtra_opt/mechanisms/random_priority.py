@@ -12,8 +12,8 @@ from mtra_opt.base.randomness import HashStream
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.mechanisms.serial_dictatorship import must_look_ahead, priority_order, take_in_turn
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 if TYPE_CHECKING:
     from mtra_opt.mechanisms.turns import Turns

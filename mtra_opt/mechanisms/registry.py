@@ -23,9 +23,9 @@ from mtra_opt.mechanisms.options import Options
 from mtra_opt.mechanisms.per_type_ps import per_type_ps
 from mtra_opt.mechanisms.random_priority import random_priority
 from mtra_opt.mechanisms.serial_dictatorship import serial_dictatorship
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.item_assignment import assignment_of
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.item_assignment import assignment_of
 
 OwnMechanism = Callable[[Instance], Assignment | Mapping[str, Any]]
 MechanismLike = str | os.PathLike[str] | OwnMechanism

@@ -9,8 +9,8 @@ from mtra_opt.base.text import listed, quoted
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Feature
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 _PLAIN: tuple[Feature, ...] = ("priority tiers", "supply 0")
 

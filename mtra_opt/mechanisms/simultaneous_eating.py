@@ -17,9 +17,9 @@ from mtra_opt.model.preference import Picker
 from mtra_opt.model.prices import PriceStep
 from mtra_opt.model.rows import ListedRow, Row, TimedRow
 from mtra_opt.model.shares import Marginals
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.schedule import Schedule, Sitting
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.schedule import Schedule, Sitting
 
 # Whole speeds stay plain integers, which are quicker.
 Speed = Rational | int

@@ -14,8 +14,8 @@ from mtra_opt.files import values
 from mtra_opt.files.assignments import over_one_denominator
 from mtra_opt.files.documents import opened
 from mtra_opt.model.market import Market
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.mechanisms import read_question
 from mtra_opt.verifier.profiles import ranks_of
 from mtra_opt.verifier.subject import Rejected

@@ -15,7 +15,7 @@ from mtra_opt.mechanisms.leximin.demands import Demand, binding_bounds, dealt
 from mtra_opt.mechanisms.leximin.flow import Flow
 from mtra_opt.mechanisms.leximin.groups import DemandPool
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 
 # For the agents who have had their turn, the number of the class that each has claimed among her own.
 Claims = Mapping[int, int]

@@ -13,8 +13,8 @@ from mtra_opt.model.market import Market
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.prices import PriceStep
 from mtra_opt.model.shares import Marginals
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 # Each agent's weights of one type's items, which are numbered from 0, and their unit.
 Chances = tuple[Sequence[Mapping[int, int]], int]

@@ -7,8 +7,8 @@ from mtra_opt.drawing.items import ItemDraw
 from mtra_opt.drawing.result import Draw
 from mtra_opt.mechanisms.registry import solve
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.assignment import Assignment
 from mtra_opt.reports.wording import mechanism_of
+from mtra_opt.user_objects.assignment import Assignment
 
 
 def shares_and_draw(result: Assignment | Draw) -> tuple[Assignment, Draw | None]:

@@ -10,8 +10,8 @@ from mtra_opt.base.text import counted, exact
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.rows import Row
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.choices import Choices, ItemChoices, is_nothing
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.choices import Choices, ItemChoices, is_nothing
 
 # Reducing a fraction takes too long beyond this.
 _MOST_BITS = 40_000

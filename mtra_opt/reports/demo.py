@@ -3,11 +3,11 @@
 from mtra_opt.base.documents import FORMAT_VERSION, Json
 from mtra_opt.certifying.certify import certify
 from mtra_opt.certifying.results import Certificate
-from mtra_opt.checking.verification import verify
 from mtra_opt.drawing.draw import draw
 from mtra_opt.mechanisms.registry import solve
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable
-from mtra_opt.public.reading import read_instance
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable
+from mtra_opt.user_objects.reading import read_instance
+from mtra_opt.verification import verify
 
 SEMINAR = {
     "types": {"topic": ["Auctions", "Matching", "Voting"], "slot": ["Mon", "Wed", "Fri"]},

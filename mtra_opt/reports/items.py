@@ -8,11 +8,11 @@ from mtra_opt.base.text import counted, listed
 from mtra_opt.drawing.items import ItemDraw, PlayedRound
 from mtra_opt.drawing.result import Draw
 from mtra_opt.model.item_lists import Need
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.choices import ItemChoices
-from mtra_opt.public.display import percent
 from mtra_opt.reports.chances import Line
 from mtra_opt.reports.notice import FILLED_IN, Notice, Part, Reason, on_her_list, on_the_method
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.choices import ItemChoices
+from mtra_opt.user_objects.display import percent
 
 _MOST_CHANCES, _FIRST_REASONS, _MOST_REASONS = 40, 8, 250
 

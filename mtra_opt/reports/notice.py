@@ -16,13 +16,13 @@ from mtra_opt.model.preference import Preference
 from mtra_opt.model.ranking import Ranking
 from mtra_opt.model.shares import Shares
 from mtra_opt.model.tree import Tree
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.choices import is_nothing
-from mtra_opt.public.display import percent
 from mtra_opt.reports.allocation import drawn_bundles, held_back
 from mtra_opt.reports.chances import Chances, Line, chances_of, whole_chances
 from mtra_opt.reports.obstacles import Holding, Obstacles
 from mtra_opt.reports.wording import mechanism_of, method_of
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.choices import is_nothing
+from mtra_opt.user_objects.display import percent
 
 _MOST_CHANCES, _FIRST_REASONS, _MOST_REASONS = 40, 8, 250
 _OPEN = "No supply or quota stood in the way of a greater chance."

@@ -14,14 +14,14 @@ from mtra_opt.base.text import printable
 from mtra_opt.drawing.result import Draw
 from mtra_opt.files.spreadsheet import csv_text
 from mtra_opt.files.storage import write_text
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import percent
 from mtra_opt.reports.allocation import command, shares_and_draw, speaks_of_items
 from mtra_opt.reports.chances import Line
 from mtra_opt.reports.folders import TABLE_NAME, write_folder
 from mtra_opt.reports.items import ItemReader
 from mtra_opt.reports.notice import Notice, NoticeWriter, Part
 from mtra_opt.reports.rendering import render
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import percent
 
 _COLUMNS = ("choice", "chance", "result", "chances", "reasons", "method", "check")
 _CHECK = (

@@ -13,15 +13,15 @@ from mtra_opt.drawing.lottery import Lottery
 from mtra_opt.drawing.overflow import in_words, promise
 from mtra_opt.drawing.result import Draw
 from mtra_opt.files.storage import check_suffix, write_text
-from mtra_opt.public import summary as bands
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import Block, Displayable
-from mtra_opt.public.summary import Summary
 from mtra_opt.reports import pictures, wording
 from mtra_opt.reports.allocation import command, shares_and_draw, speaks_of_items
 from mtra_opt.reports.people import People
 from mtra_opt.reports.rendering import render
 from mtra_opt.reports.verdicts import UNSTATED_LIMIT, Verdicts
+from mtra_opt.user_objects import summary as bands
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import Block, Displayable
+from mtra_opt.user_objects.summary import Summary
 
 Part = TypeVar("Part")
 

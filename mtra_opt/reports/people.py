@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from mtra_opt.base.budget import announce
 from mtra_opt.drawing.result import Draw
-from mtra_opt.public.assignment import Assignment
 from mtra_opt.reports.allocation import drawn_bundles, speaks_of_items
 from mtra_opt.reports.chances import Line, chances_of, whole_chances
 from mtra_opt.reports.items import ItemReader
+from mtra_opt.user_objects.assignment import Assignment
 
 MAX_PEOPLE = 50_000
 _LINES_IN_ALL, _LINES_EACH = 30_000, 30

@@ -13,8 +13,8 @@ from mtra_opt.base.text import readable
 from mtra_opt.certifying.graph import numbered_graph, tuple_count
 from mtra_opt.certifying.quantities import envy_row
 from mtra_opt.certifying.results import Certificate
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.schedule import Meal
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.schedule import Meal
 from mtra_opt.verifier.subject import Reader
 
 _MAX_AGENTS = 40

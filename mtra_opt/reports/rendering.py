@@ -11,7 +11,7 @@ from markupsafe import Markup
 from mtra_opt.base.shell import command_lines
 from mtra_opt.base.text import counted, listed, printable
 from mtra_opt.base.version import __version__
-from mtra_opt.public.display import amount, percent
+from mtra_opt.user_objects.display import amount, percent
 
 
 def _width(weight: int, unit: int) -> str:

@@ -8,8 +8,8 @@ from mtra_opt.certifying.certify import certify
 from mtra_opt.certifying.registry import property_names
 from mtra_opt.certifying.results import Certificate, Claim
 from mtra_opt.drawing.result import Draw
-from mtra_opt.public.assignment import Assignment
 from mtra_opt.reports.wording import mechanism_of
+from mtra_opt.user_objects.assignment import Assignment
 
 # For all the properties that were neither promised nor asked for, together.
 BRIEF_SECONDS = 4.0

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from mtra_opt.mechanisms.registry import MECHANISMS, Mechanism
-from mtra_opt.public.assignment import Assignment
+from mtra_opt.user_objects.assignment import Assignment
 
 
 class Wording(NamedTuple):

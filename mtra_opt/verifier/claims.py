@@ -50,6 +50,7 @@ EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {
     "decomposable": (
         {
             "lottery": "lottery.check_lottery",
+            "lottery-changes": "lottery_changes.check_lottery",
             "lottery-by-type": "lottery.check_lottery_by_type",
             "product": "lottery.check_product",
         },

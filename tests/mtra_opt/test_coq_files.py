@@ -9,7 +9,7 @@ import pytest
 
 import mtra_opt
 from experiments import inputs
-from mtra_opt.checking.coq import library
+from mtra_opt.coq_export import library
 from tests.support import EXAMPLES, ROOT, mtra
 
 LUNCH = mtra_opt.solve(mtra_opt.read_instance(EXAMPLES / "lunch.yaml"))

@@ -10,7 +10,7 @@ from hypothesis import given
 
 import mtra_opt
 from mtra_opt.base.randomness import HashStream
-from mtra_opt.lotteries.birkhoff import birkhoff, outcome_at
+from mtra_opt.rounding.birkhoff import birkhoff, outcome_at
 from tests import drawing_support
 from tests.drawing_support import extras
 from tests.support import case_assignment, mixture, random_assignment, random_instance, rows_of, seeds

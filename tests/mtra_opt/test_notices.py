@@ -12,9 +12,9 @@ from hypothesis import given, settings
 
 import mtra_opt
 from mtra_opt.files.spreadsheet import unguarded
-from mtra_opt.public.summary import Summary
 from mtra_opt.reports.notice import NoticeWriter
 from mtra_opt.reports.obstacles import Holding, Obstacles
+from mtra_opt.user_objects.summary import Summary
 from tests.mtra_opt.test_overflow import campus
 from tests.pages import NAMES, Page, awkward
 from tests.support import EXAMPLES, from_rows, mtra, rows_of, seeds

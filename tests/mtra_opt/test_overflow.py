@@ -11,9 +11,9 @@ from formulations.engine import Engine
 from formulations.overflow import OverflowModel
 from mtra_opt.base.randomness import HashStream
 from mtra_opt.drawing import methods
-from mtra_opt.lotteries import basis
-from mtra_opt.lotteries.walk import walk, walk_bound
 from mtra_opt.model.caps import Caps
+from mtra_opt.rounding import basis
+from mtra_opt.rounding.walk import walk, walk_bound
 from tests.drawing_support import (
     added_up,
     audited_walk,

@@ -12,7 +12,7 @@ import pytest
 
 import mtra_opt
 from mtra_opt.mechanisms.registry import MECHANISMS
-from mtra_opt.public.display import Table
+from mtra_opt.user_objects.display import Table
 from tests.pages import NAMES, Page, awkward
 from tests.support import EXAMPLES, FAULTS, case_assignment, from_rows, mtra, random_instance
 

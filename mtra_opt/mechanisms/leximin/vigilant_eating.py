@@ -14,8 +14,8 @@ from mtra_opt.mechanisms.leximin.demands import binding_bounds
 from mtra_opt.mechanisms.leximin.groups import DemandPool, Group, alike, allocator_for
 from mtra_opt.mechanisms.leximin.within_ties import chosen_rows
 from mtra_opt.model.prices import PriceStep
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 
 class VigilantEating:

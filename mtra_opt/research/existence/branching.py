@@ -21,10 +21,10 @@ from mtra_opt.base.text import large_count
 from mtra_opt.certifying.inquiry import Inquiry
 from mtra_opt.certifying.peeling import Improvable
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.existence.evidence import CaseAnalysis, Split, Sum, written_sum
 from mtra_opt.research.existence.objections import Objection, reasons_against, swaps_with, trade_reason
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.conditions import Condition, form, holds_outright
 from mtra_opt.verifier.setting import EFFICIENT, EX_POST, Outcome, Setting
 

@@ -22,12 +22,12 @@ from mtra_opt.files.storage import write_json
 from mtra_opt.mechanisms.feasibility import check_feasible
 from mtra_opt.mechanisms.registry import solve
 from mtra_opt.model.shares import Marginals
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Document
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.existence.branching import CaseSearch, Witness
 from mtra_opt.research.existence.evidence import CaseAnalysis, OnlyCandidate
 from mtra_opt.research.existence.narration import narrate_candidate, narrate_cases
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Document
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.impossibility import check_impossibility
 from mtra_opt.verifier.setting import EX_POST, LOTTERY, UNIQUE, Setting
 from mtra_opt.verifier.subject import Rejected

@@ -13,11 +13,11 @@ from mtra_opt.base.documents import Json
 from mtra_opt.base.text import counted, who
 from mtra_opt.certifying.explain import explain
 from mtra_opt.files.assignments import parse_assignment
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import Block, Table
-from mtra_opt.public.instance import Instance, describe
 from mtra_opt.research.existence.outline import Node, outline
 from mtra_opt.research.existence.wording import Wording, every, link_name, profile_name
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import Block, Table
+from mtra_opt.user_objects.instance import Instance, describe
 from mtra_opt.verifier.cases import remaining_outcomes
 from mtra_opt.verifier.conditions import Condition
 from mtra_opt.verifier.setting import Link, Outcome, Setting

@@ -16,8 +16,8 @@ from mtra_opt.certifying.registry import decide
 from mtra_opt.files import values
 from mtra_opt.files.assignments import common_denominator
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.existence.evidence import Reason, Trade
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.conditions import Condition
 from mtra_opt.verifier.envy import find_strict_envy
 from mtra_opt.verifier.fairness import find_unfair_holding

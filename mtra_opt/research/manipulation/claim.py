@@ -10,9 +10,9 @@ from mtra_opt.certifying.registry import decide
 from mtra_opt.files.assignment_forms import compact
 from mtra_opt.files.instance_forms import written_preference
 from mtra_opt.model.preference import Preference
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.manipulation.target import Target
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.claims import STRONG, WEAK
 from mtra_opt.verifier.misreport import check_misreport
 from mtra_opt.verifier.replay import can_replay

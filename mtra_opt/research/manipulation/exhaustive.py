@@ -10,9 +10,9 @@ from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.ranking import Ranking, from_classes
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.manipulation.target import Target
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.misreport import pays
 
 MAX_REPORTS = 400_000

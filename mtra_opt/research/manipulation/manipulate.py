@@ -21,15 +21,15 @@ from mtra_opt.mechanisms.registry import MechanismLike, find_mechanism
 from mtra_opt.mechanisms.table import find_table
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.preference import Preference
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.public.instance import Instance, describe
 from mtra_opt.research.manipulation.claim import checked_claim
 from mtra_opt.research.manipulation.eating_game import EatingGame, Plays
 from mtra_opt.research.manipulation.exhaustive import lies_by_trial
 from mtra_opt.research.manipulation.lexips import lies_to_lexips
 from mtra_opt.research.manipulation.mps import lies_to_mps
 from mtra_opt.research.manipulation.target import SPACES, STRICT_SPACES, Target
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.instance import Instance, describe
 from mtra_opt.verifier.claims import STRONG, WEAK
 from mtra_opt.verifier.replay import REPLAYED_FEATURES, can_replay
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.preference import Preference
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 SPACES = {
     "linear": "any ranking of the bundles",

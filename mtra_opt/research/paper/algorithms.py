@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from mtra_opt.mechanisms.lexips import lexicographic_profile
 from mtra_opt.mechanisms.registry import solve
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.reading import read_instance
 from mtra_opt.research.paper.findings import Effort, Finding, has, refuted
 from mtra_opt.research.spaces.space import Space
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.reading import read_instance
 
 
 def uncapped_lexips(effort: Effort) -> Finding:

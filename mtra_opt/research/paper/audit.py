@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from mtra_opt.base.budget import announce
 from mtra_opt.base.documents import FORMAT_VERSION, Json
 from mtra_opt.base.solvers import GIVING_UP
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable
 from mtra_opt.research.paper import algorithms, examples, theorems
 from mtra_opt.research.paper.findings import Effort, Finding
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable
 
 _STATEMENTS: list[tuple[str, str, Callable[[Effort], Finding]]] = [
     ("eg:undecomposable", "", examples.undecomposable),

@@ -1,10 +1,10 @@
 """The paper's profiles and tables. `12` is the bundle (1F, 2B)."""
 
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.reading import read_assignment
 from mtra_opt.research.spaces.space import Space
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.reading import read_assignment
 
 
 def profile(*rankings: str) -> Instance:

@@ -5,13 +5,13 @@ import networkx as nx
 from mtra_opt.certifying.graph import numbered_graph
 from mtra_opt.certifying.inquiry import Inquiry, written_tuples
 from mtra_opt.mechanisms.registry import solve
-from mtra_opt.public.assignment import Assignment
 from mtra_opt.research.existence.exists import exists
 from mtra_opt.research.manipulation.manipulate import manipulate
 from mtra_opt.research.paper import data
 from mtra_opt.research.paper.data import bundle, table, word
 from mtra_opt.research.paper.findings import Effort, Finding, has, refuted, reproduced, settled
 from mtra_opt.research.spaces.rankings import tree_of
+from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.verifier.claims import check_claim
 from mtra_opt.verifier.comparison import shortfall
 from mtra_opt.verifier.misreport import pays

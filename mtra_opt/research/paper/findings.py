@@ -9,11 +9,11 @@ from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.documents import Json
 from mtra_opt.base.errors import Undecided
 from mtra_opt.certifying.certify import certify
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.paper.data import profile_text, table_text
 from mtra_opt.research.spaces.space import Space
 from mtra_opt.research.spaces.symmetry import classes_of
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 
 @dataclass(frozen=True)

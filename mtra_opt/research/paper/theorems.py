@@ -13,14 +13,14 @@ from mtra_opt.mechanisms.lexips import lexicographic_profile
 from mtra_opt.mechanisms.registry import solve
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance, describe
 from mtra_opt.research.existence.exists import exists
 from mtra_opt.research.manipulation.manipulate import manipulate
 from mtra_opt.research.paper import data
 from mtra_opt.research.paper.findings import Effort, Finding, Test, has, settled
 from mtra_opt.research.spaces.resizing import grown
 from mtra_opt.research.spaces.space import Space
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance, describe
 from mtra_opt.verifier.comparison import shortfall
 from mtra_opt.verifier.fairness import find_unfair_holding
 from mtra_opt.verifier.setting import all_outcomes

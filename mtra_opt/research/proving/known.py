@@ -8,7 +8,7 @@ from mtra_opt.base.numbers import Rational
 from mtra_opt.mechanisms.random_priority import MAX_EXACT_AGENTS
 from mtra_opt.mechanisms.registry import solve
 from mtra_opt.model.problem import Problem
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.tables import Rows, rows_of
 
 EQUAL_DIVISION, DICTATORSHIP = "equal division", "serial-dictatorship"

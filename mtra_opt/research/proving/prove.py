@@ -13,14 +13,14 @@ from mtra_opt.base.text import counted, listed
 from mtra_opt.base.version import __version__
 from mtra_opt.files.storage import write_json
 from mtra_opt.mechanisms.table import TableMechanism
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Document, Table
-from mtra_opt.public.instance import describe
 from mtra_opt.research.existence.narration import narrate_cases
 from mtra_opt.research.proving import TIME_LIMIT
 from mtra_opt.research.proving.question import Question, axiom_names
 from mtra_opt.research.proving.stages import Search, Stage
 from mtra_opt.research.spaces.arguments import DomainLike, Items, Supply, space_of
 from mtra_opt.running.resuming import resumed
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Document, Table
+from mtra_opt.user_objects.instance import describe
 from mtra_opt.verifier.mechanisms import check_mechanism_claim, read_setting
 from mtra_opt.verifier.profiles import Profile, Profiles
 from mtra_opt.verifier.subject import Rejected

@@ -13,10 +13,10 @@ from mtra_opt.base.solvers import engine_for
 from mtra_opt.certifying.inquiry import Inquiry
 from mtra_opt.files.assignments import over_one_denominator
 from mtra_opt.model.problem import Problem
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.existence.evidence import Reason
 from mtra_opt.research.existence.objections import reasons_against, swaps_with, trade_reason
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.claims import STRONG
 from mtra_opt.verifier.conditions import FIELDS, Condition, form, holds_outright
 from mtra_opt.verifier.reasons import alternatives

@@ -11,14 +11,14 @@ from mtra_opt.base.documents import FORMAT_VERSION, Json, PathLike
 from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.files.storage import write_json
 from mtra_opt.mechanisms.registry import MECHANISMS, MechanismLike
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.spaces.arguments import DomainLike, Items, Supply, space_of
 from mtra_opt.research.spaces.question import Question
 from mtra_opt.research.spaces.space import Space
 from mtra_opt.research.spaces.symmetry import Batch, classes_of
 from mtra_opt.running.resuming import resumed
 from mtra_opt.running.runner import check_workers, failed, run_jobs
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.instance import Instance
 
 
 @dataclass(frozen=True, repr=False)

@@ -20,10 +20,10 @@ from mtra_opt.certifying.registry import property_names
 from mtra_opt.files.storage import write_json
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.preference import Preference
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.research.existence.exists import exists
 from mtra_opt.research.spaces.arguments import DomainLike, Items, Supply, space_of
 from mtra_opt.research.spaces.symmetry import classes_of
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 
 FAIR_LOTTERY = ("sd-efficient", "sd-envy-free", "decomposable")
 _MAX_PREFERENCES, _MAX_DOMAINS = 2_000, 100_000

@@ -12,11 +12,11 @@ from mtra_opt.base.text import listed
 from mtra_opt.certifying.certify import certify
 from mtra_opt.certifying.registry import property_names
 from mtra_opt.mechanisms.registry import MECHANISMS, MechanismLike, find_mechanism
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.existence.exists import settled
 from mtra_opt.research.manipulation.manipulate import manipulate, report_space
 from mtra_opt.research.spaces.rankings import joined
 from mtra_opt.research.spaces.space import Space
+from mtra_opt.user_objects.instance import Instance
 
 Status = Literal["match", "no match", "unknown", "not applicable"]
 

@@ -13,14 +13,14 @@ from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.base.text import counted
 from mtra_opt.files.storage import write_json
 from mtra_opt.mechanisms.registry import MechanismLike
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.spaces.arguments import DomainLike, Items, Supply, space_of
 from mtra_opt.research.spaces.question import Answer, Question
 from mtra_opt.research.spaces.rankings import Profile, disorder
 from mtra_opt.research.spaces.resizing import grown, reduced
 from mtra_opt.research.spaces.space import Space
 from mtra_opt.research.spaces.symmetry import classes_of, estimated_classes
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable
+from mtra_opt.user_objects.instance import Instance
 
 _MOST_CLASSES_TO_EXHAUST = 200_000
 _TRIES_IN_A_SMALLER_SPACE = 400

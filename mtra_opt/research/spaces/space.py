@@ -17,9 +17,9 @@ from mtra_opt.model.market import Market
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.ranking import from_classes
 from mtra_opt.model.tree import Node
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.spaces import rankings
 from mtra_opt.research.spaces.rankings import TIE, Branch, Listing, Profile
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.profiles import DOMAINS, MAX_AGENTS, MAX_BUNDLES
 
 GIVEN = "given"

@@ -13,8 +13,6 @@ from mtra_opt.base.text import counted
 from mtra_opt.files.decoding import read_text
 from mtra_opt.files.storage import write_text
 from mtra_opt.mechanisms.registry import MechanismLike, find_mechanism
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Document, Table
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.studies.folder import described_in, record_study
 from mtra_opt.research.studies.measures import TIME
 from mtra_opt.research.studies.study_file import read_study
@@ -22,6 +20,8 @@ from mtra_opt.research.studies.tables import SUMMARY_HEADER, measure_tables, sum
 from mtra_opt.research.studies.trial import STATUSES, is_incomplete, needs_retry, run_trial
 from mtra_opt.running.journal import open_journal
 from mtra_opt.running.runner import check_workers, run_jobs
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Document, Table
+from mtra_opt.user_objects.instance import Instance
 
 _START_SECONDS = 300
 _ON_FAILURES = "trials.csv has every reason, and the same command tries the failed values again."

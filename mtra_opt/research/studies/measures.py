@@ -10,15 +10,15 @@ from mtra_opt.base.errors import NotApplicable, Undecided
 from mtra_opt.certifying.decomposability import decomposition_model
 from mtra_opt.certifying.quantities import envy_row, expected_ranks, first_choice_shares
 from mtra_opt.certifying.registry import SEARCHES, decide
-from mtra_opt.lotteries.nested import exact_factors
 from mtra_opt.model.caps import Caps
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.existence.exists import exists
 from mtra_opt.research.manipulation.manipulate import manipulate
 from mtra_opt.research.spaces.domains import FAIR_LOTTERY
 from mtra_opt.research.studies.run import Run
 from mtra_opt.research.studies.variants import is_variant
+from mtra_opt.rounding.nested import exact_factors
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.envy import find_envy
 from mtra_opt.verifier.misreport import pays
 

@@ -7,9 +7,9 @@ from mtra_opt.drawing.draw import draw, draw_random_priority
 from mtra_opt.files import values
 from mtra_opt.mechanisms.registry import MechanismLike
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.studies.variants import computed, seen_on
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 
 class Run(Inquiry):

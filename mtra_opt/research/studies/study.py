@@ -9,10 +9,10 @@ from typing import NamedTuple
 from mtra_opt.base.documents import Json
 from mtra_opt.base.numbers import Rational
 from mtra_opt.base.randomness import HashStream
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.spaces.space import numbered_agents, plain_market
 from mtra_opt.research.studies.measures import PAIRWISE, PROFILE_MEASURE
 from mtra_opt.research.studies.models import PreferenceModel
+from mtra_opt.user_objects.instance import Instance
 
 PROFILE = "profile"
 

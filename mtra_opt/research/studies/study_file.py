@@ -18,12 +18,12 @@ from mtra_opt.certifying.registry import PROPERTIES
 from mtra_opt.files import values
 from mtra_opt.files.decoding import naming, read_text
 from mtra_opt.mechanisms.registry import MECHANISMS
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.reading import read_instance
 from mtra_opt.research.studies.measures import MEASURES, OTHER_TITLES
 from mtra_opt.research.studies.models import DEFAULT_LEVELS, KINDS, PARAMETERS, PreferenceModel
 from mtra_opt.research.studies.study import PROFILE, Cell, Study, nearest_float
 from mtra_opt.research.studies.variants import VARIANTS
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.reading import read_instance
 
 _KEYS = (
     "format_version",

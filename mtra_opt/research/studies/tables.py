@@ -10,11 +10,11 @@ from pathlib import Path
 from mtra_opt.base.documents import Json
 from mtra_opt.files.spreadsheet import guarded
 from mtra_opt.files.storage import atomic_file
-from mtra_opt.public.display import Table
 from mtra_opt.research.studies.measures import TIME, title_of
 from mtra_opt.research.studies.study import Cell, Study
 from mtra_opt.research.studies.summary import Summary
 from mtra_opt.research.studies.trial import STATUSES
+from mtra_opt.user_objects.display import Table
 
 _SETTING = ("agents", "types", "items", "supply", "model")
 _WIDEST = 4

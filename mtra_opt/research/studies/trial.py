@@ -12,7 +12,6 @@ from mtra_opt.base.documents import Json
 from mtra_opt.base.errors import NoAssignment, NotApplicable
 from mtra_opt.base.solvers import GIVING_UP
 from mtra_opt.mechanisms.registry import MechanismLike
-from mtra_opt.public.instance import Instance
 from mtra_opt.research.studies.measures import (
     MEASURES,
     PAIRWISE,
@@ -26,6 +25,7 @@ from mtra_opt.research.studies.run import Run
 from mtra_opt.research.studies.study import PROFILE, Cell, Column, nearest_float
 from mtra_opt.running.runner import failed
 from mtra_opt.running.worker import begin_step
+from mtra_opt.user_objects.instance import Instance
 
 STATUSES = ("unknown", "not_applicable", "failed")
 

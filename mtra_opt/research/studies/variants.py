@@ -9,8 +9,8 @@ from mtra_opt.mechanisms.registry import MechanismLike, solve
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.ranking import Ranking, from_classes
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 
 _RANDOM_TIES, _HELD_BACK = "-random-ties", "mps-held-back"
 VARIANTS = (*(name + _RANDOM_TIES for name in ("mps", "lexips", "per-type-ps", "rp")), _HELD_BACK)

@@ -14,7 +14,7 @@ from mtra_opt.model.item_lists import ItemLists, Need
 from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.problem import Problem
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 
 
 class Instance(Problem, Displayable):

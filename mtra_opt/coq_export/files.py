@@ -8,7 +8,7 @@ from pathlib import Path
 from mtra_opt.base.documents import Json, PathLike
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.shell import command_after
-from mtra_opt.public.display import Block, Table
+from mtra_opt.user_objects.display import Block, Table
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mtra_opt.base.text import printable
-from mtra_opt.public import latex
+from mtra_opt.user_objects import latex
 
 MAX_SHOWN_ROWS = 400
 

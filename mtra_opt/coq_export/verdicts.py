@@ -5,17 +5,18 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from mtra_opt.base.budget import checkpoint
-from mtra_opt.checking.coq.parts import NotExported, Part, computed, proved
-from mtra_opt.checking.coq.terms import Terms, listing, whole
+from mtra_opt.coq_export.parts import NotExported, Part, computed, proved
+from mtra_opt.coq_export.terms import Terms, listing, whole
 from mtra_opt.files import values
 from mtra_opt.files.assignments import over_one_denominator, parse_shares
-from mtra_opt.lotteries.nested import lottery_of_type
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.tree import Tree
+from mtra_opt.rounding.listed import LISTED_KINDS, listed_lottery
+from mtra_opt.rounding.nested import lottery_of_type
 from mtra_opt.verifier.efficiency import stated_prices, with_order
-from mtra_opt.verifier.lottery import Weighted, read_joint_lottery, read_lottery, read_weights
+from mtra_opt.verifier.lottery import Weighted, read_lottery, read_weights
 from mtra_opt.verifier.price_steps import Steps
 from mtra_opt.verifier.subject import Subject
 
@@ -123,8 +124,9 @@ def envious(terms: Terms, subject: Subject, evidence: Any) -> Part:
 def _factors(subject: Subject, evidence: Any) -> list[tuple[Weighted, int]]:
     """Independent lotteries, each with the sum of its weights."""
     market, shares, kind = subject.market, subject.assignment, evidence["kind"]
-    if kind == "lottery":
-        return [read_joint_lottery(subject, evidence)]
+    if kind in LISTED_KINDS:
+        weighted, unit = listed_lottery(subject, evidence)
+        return [(list(weighted), unit)]
     if kind == "lottery-by-type":
 
         def reading(t: int) -> Callable[[Any], Bundle]:

@@ -14,16 +14,16 @@ from mtra_opt.base.text import counted
 from mtra_opt.files.assignments import Infeasible
 from mtra_opt.files.documents import opened
 from mtra_opt.model.problem import Problem
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.verifier.certificate import CheckedClaim, Findings, OwnRun, check_certificate
 from mtra_opt.verifier.identity import digest, instance_difference, same_assignment
 
 if TYPE_CHECKING:
     from mtra_opt.certifying.results import Certificate
-    from mtra_opt.checking.coq.files import CoqFile
+    from mtra_opt.coq_export.files import CoqFile
     from mtra_opt.mechanisms.registry import MechanismLike
-    from mtra_opt.public.assignment import Assignment
-    from mtra_opt.public.instance import Instance
+    from mtra_opt.user_objects.assignment import Assignment
+    from mtra_opt.user_objects.instance import Instance
 
 
 @dataclass(frozen=True, repr=False)
@@ -112,8 +112,8 @@ def verify(
     If none can be exported, or they are too large, NotApplicable is raised and no file is written.
     """
     if coq is not None:
-        from mtra_opt.checking.coq.export import export
-        from mtra_opt.checking.coq.files import CoqFile, check_name
+        from mtra_opt.coq_export.export import export
+        from mtra_opt.coq_export.files import CoqFile, check_name
 
         check_name(coq)
     source = certificate.to_dict() if hasattr(certificate, "to_dict") else certificate
@@ -147,7 +147,7 @@ def _with_ties_settled(findings: Findings, document: Json) -> list[CheckedClaim]
         evidence = document["claims"][k]["evidence"]
         if evidence["kind"] == "rounds":
             from mtra_opt.drawing.items import draw_rounds
-            from mtra_opt.public.instance import Instance
+            from mtra_opt.user_objects.instance import Instance
 
             try:
                 own = draw_rounds(Instance.of(findings.assignment.instance), evidence["seed"]).allocation()
@@ -165,7 +165,7 @@ def _with_ties_settled(findings: Findings, document: Json) -> list[CheckedClaim]
 
 def _runner(mechanism: "MechanismLike") -> OwnRun:
     from mtra_opt.mechanisms.registry import find_mechanism
-    from mtra_opt.public.instance import Instance
+    from mtra_opt.user_objects.instance import Instance
 
     run = find_mechanism(mechanism).run
     return lambda profile: run(Instance.of(profile))
@@ -197,9 +197,9 @@ def _mismatch(
 ) -> str | None:
     if instance is None and assignment is None:
         return None
-    from mtra_opt.public.assignment import Assignment
-    from mtra_opt.public.instance import Instance
-    from mtra_opt.public.reading import read_assignment, read_instance
+    from mtra_opt.user_objects.assignment import Assignment
+    from mtra_opt.user_objects.instance import Instance
+    from mtra_opt.user_objects.reading import read_assignment, read_instance
 
     if findings.instance is None:
         return "it is about a space of profiles, not about one instance"

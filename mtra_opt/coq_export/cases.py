@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from mtra_opt.base.budget import checkpoint
-from mtra_opt.checking.coq.parts import NotExported
-from mtra_opt.checking.coq.terms import Terms, listing, truth, whole
-from mtra_opt.checking.coq.verdicts import count_allocations, rank_steps
+from mtra_opt.coq_export.parts import NotExported
+from mtra_opt.coq_export.terms import Terms, listing, truth, whole
+from mtra_opt.coq_export.verdicts import count_allocations, rank_steps
 from mtra_opt.model.market import Bundle, Market
 from mtra_opt.model.preference import Preference
 from mtra_opt.verifier.cases import Step, walk

@@ -12,10 +12,10 @@ from collections.abc import Collection, Mapping, Sequence
 from gmpy2 import divexact, mpz
 
 from mtra_opt.base.budget import announce, checkpoint
-from mtra_opt.lotteries.basis import BasisInverse
-from mtra_opt.lotteries.cycles import Coin, without_cycles
 from mtra_opt.model.caps import Caps
 from mtra_opt.model.market import Bundle
+from mtra_opt.rounding.basis import BasisInverse
+from mtra_opt.rounding.cycles import Coin, without_cycles
 
 Rows = Sequence[Mapping[Bundle, int]]
 

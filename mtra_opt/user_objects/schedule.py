@@ -8,8 +8,8 @@ from functools import cached_property
 from mtra_opt.base.documents import Json
 from mtra_opt.base.text import exact, readable
 from mtra_opt.model.market import Bundle
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.public.instance import Instance
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.instance import Instance
 
 
 @dataclass(frozen=True)

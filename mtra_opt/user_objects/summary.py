@@ -17,8 +17,8 @@ from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.rows import ProductRow, Row
 from mtra_opt.model.shares import Shares
-from mtra_opt.public.choices import Choices, ItemChoices, is_nothing, ordinal
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table, amount, percent
+from mtra_opt.user_objects.choices import Choices, ItemChoices, is_nothing, ordinal
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table, amount, percent
 
 # The last choice of each band.
 _ENDS = (1, 2, 3, 4, 5, 10, 20, 50)
@@ -94,7 +94,7 @@ class Summary(Displayable):
     def __new__(cls, shares: Shares | None = None) -> "Summary":
         """Lists of items have a subclass, which is found here so that `Summary(assignment)` serves both."""
         is_of_items = cls is Summary and shares is not None and shares.instance.by_item
-        return super().__new__(import_module("mtra_opt.public.item_summary").ItemSummary if is_of_items else cls)
+        return super().__new__(import_module("mtra_opt.user_objects.item_summary").ItemSummary if is_of_items else cls)
 
     def __init__(self, shares: Shares) -> None:
         self._shares, self._instance, self._market = shares, shares.instance, shares.instance.market

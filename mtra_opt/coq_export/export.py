@@ -12,10 +12,10 @@ from mtra_opt.base.documents import PathLike
 from mtra_opt.base.errors import NotApplicable
 from mtra_opt.base.text import large_count, listed
 from mtra_opt.base.version import __version__
-from mtra_opt.checking.coq import impossibilities, library, verdicts
-from mtra_opt.checking.coq.files import CoqClaim, CoqFile
-from mtra_opt.checking.coq.parts import AND, MAX_STEPS, MAX_WORDS, NotExported, Part, proved
-from mtra_opt.checking.coq.terms import Terms, filled
+from mtra_opt.coq_export import impossibilities, library, verdicts
+from mtra_opt.coq_export.files import CoqClaim, CoqFile
+from mtra_opt.coq_export.parts import AND, MAX_STEPS, MAX_WORDS, NotExported, Part, proved
+from mtra_opt.coq_export.terms import Terms, filled
 from mtra_opt.files.storage import write_text
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.ranking import FullRanking

@@ -6,9 +6,9 @@ from functools import cached_property
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.documents import Json
 from mtra_opt.base.text import counted, exact, listed
-from mtra_opt.public.choices import ItemChoices
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Table, amount
-from mtra_opt.public.summary import NOTHING, UNLISTED, Summary, Tally, band_of
+from mtra_opt.user_objects.choices import ItemChoices
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Table, amount
+from mtra_opt.user_objects.summary import NOTHING, UNLISTED, Summary, Tally, band_of
 
 
 class ItemSummary(Summary):

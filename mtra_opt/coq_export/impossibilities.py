@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from mtra_opt.checking.coq import verdicts
-from mtra_opt.checking.coq.cases import Cases
-from mtra_opt.checking.coq.parts import AND, NotExported, Part, computed, proved
-from mtra_opt.checking.coq.terms import Terms, filled, listing, truth
+from mtra_opt.coq_export import verdicts
+from mtra_opt.coq_export.cases import Cases
+from mtra_opt.coq_export.parts import AND, NotExported, Part, computed, proved
+from mtra_opt.coq_export.terms import Terms, filled, listing, truth
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.files.preferences import parse_preference
 from mtra_opt.model.market import Bundle

@@ -13,10 +13,10 @@ from mtra_opt.base.text import large_count, quoted, readable, suggestion
 from mtra_opt.files import assignment_forms as forms
 from mtra_opt.files.storage import write_json, write_text
 from mtra_opt.model.shares import Shares
-from mtra_opt.public.choices import Choices
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Block, Displayable, Table
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.schedule import Schedule
+from mtra_opt.user_objects.choices import Choices
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.schedule import Schedule
 from mtra_opt.verifier.identity import same_assignment
 
 if TYPE_CHECKING:

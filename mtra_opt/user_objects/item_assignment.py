@@ -10,9 +10,9 @@ from mtra_opt.files.spreadsheet import csv_text
 from mtra_opt.files.storage import write_json, write_text
 from mtra_opt.model.item_shares import ItemShares
 from mtra_opt.model.shares import Shares
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.choices import ItemChoices
-from mtra_opt.public.display import MAX_SHOWN_ROWS, Table
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.choices import ItemChoices
+from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Table
 
 
 class ItemAssignment(ItemShares, Assignment):

@@ -13,9 +13,9 @@ from mtra_opt.files.instances import parse_instance
 from mtra_opt.files.repair import repaired
 from mtra_opt.files.share_tables import opened_table
 from mtra_opt.files.values import check_version
-from mtra_opt.public.assignment import Assignment
-from mtra_opt.public.instance import Instance
-from mtra_opt.public.item_assignment import assignment_of
+from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
+from mtra_opt.user_objects.item_assignment import assignment_of
 
 
 def read_instance(source: Source) -> Instance:
