@@ -4,6 +4,7 @@ A cell is an (agent, bundle) pair of the support, and cells are numbered agent b
 of cells, one for each agent, that respects the supplies. A quota is one more item, in each bundle that it counts.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Sequence
 from functools import cache
@@ -60,15 +61,14 @@ class OutcomeGraph:
             items = {item for bundle in support[agent] for item in bundle}
             wanted_later[agent] = wanted_later[agent + 1] | sum(field.get(item, 0) for item in items)
 
-        takes_of = [[sum(unit.get(item, 0) for item in x) for x in bundles] for bundles in support]
-        if not soft_units:
-            _check_size(start, guard, takes_of, wanted_later[1:], most_tries, checkpoint)
+        if not soft_units and math.prod(map(len, support)) > _MAX_ARCS:
+            _check_size(support, supply, most_tries, checkpoint)
 
         self._layers: list[tuple[Any, ...]] = []
         self._widths, self._longest = [1], max(len(bundle) for bundles in support for bundle in bundles)
         states, arc_count, tries = {start: 0}, 0, 0
         for agent, first_cell in enumerate(accumulate(map(len, support[:-1]), initial=0)):
-            takes = list(enumerate(takes_of[agent], first_cell))
+            takes = list(enumerate((sum(unit.get(item, 0) for item in x) for x in support[agent]), first_cell))
             keep, following = wanted_later[agent + 1], dict[int, int]()
             tries += len(states) * len(takes)
             arcs: list[int] = []
@@ -142,27 +142,28 @@ class OutcomeGraph:
         return sorted((total, outcome) for outcome, total in found.items())
 
 
-def _check_size(
-    start: int,
-    guard: int,
-    takes_of: list[list[int]],
-    kept: list[int],
-    most_tries: int,
-    checkpoint: Callable[[], object],
-) -> None:
-    """Gives up only where building the graph would. Counting the arcs is ten times as quick as keeping them."""
-    states, arcs, tries = {start}, 0, 0
-    for takes, keep in zip(takes_of, kept, strict=True):
-        tries += len(states) * len(takes)
-        following: set[int] = set()
-        for take in takes:
-            checkpoint()
-            reached = [after & keep for state in states if not (after := state + take) & guard]
-            arcs += len(reached)
-            if tries > most_tries or arcs - len(takes) > _MAX_ARCS:
-                raise GaveUp(_TOO_MANY)
-            following.update(reached)
-        states = following
+def _check_size(support: Support, supply: Sequence[int], most_tries: int, checkpoint: Callable[[], object]) -> None:
+    """Gives up only where building the graph would, but far sooner: it counts the arcs from just some of the states."""
+    column = {item: k for k, item in enumerate(contested(support, supply))}
+    last_wanted = {item: agent for agent, bundles in enumerate(support) for bundle in bundles for item in bundle}
+    until = np.array([last_wanted[item] for item in column], dtype=int)
+    copies = np.array([supply[item] for item in column], dtype=np.int32)
+    key, states = np.random.default_rng(0).integers(2**40, size=len(column)), copies[None]
+    arcs = tries = 0
+    for agent, bundles in enumerate(support if column else ()):
+        checkpoint()
+        states = states[: max(1, 4 * _MAX_ARCS // (len(bundles) * len(column)))]
+        tries, reached = tries + len(states) * len(bundles), []
+        for bundle in bundles:
+            taken = [column[item] for item in bundle if item in column]
+            reached.append(states[states[:, taken].all(axis=1)])
+            reached[-1][:, taken] -= 1
+        states = np.concatenate(reached)
+        arcs += len(states)
+        if tries > most_tries or arcs - len(bundles) > _MAX_ARCS:
+            raise GaveUp(_TOO_MANY)
+        states[:, until <= agent] = 0
+        states = states[np.unique(np.einsum("ij,j->i", states, key), return_index=True)[1]]
 
 
 def _least_by(groups: Any, values: Any, count: int, ceiling: int) -> tuple[Any, Any]:

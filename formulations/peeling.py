@@ -21,7 +21,7 @@ from formulations.programs import GaveUp, Program
 from formulations.repair import Repair
 
 _MAX_ENTRIES = 20_000_000
-_MOVES, _RETRIES, _SOLVES_IN_A_TRY = 80, 5, 4
+_MOVES, _TRIES, _SOLVES_IN_A_TRY = 80, 8, 2
 _SAMPLED_AGENTS = 120
 # Free shares, which are all but one of each agent: plenty for each bit of the mass, and few for each cap and pair of
 # types.
@@ -63,11 +63,13 @@ class Peeling:
         """Whether nothing is left. When stuck, it gives back ever more steps, and tries other ones."""
         plenty = _PLENTY * (self.mass.bit_length() + len(self._capacity))
         self._peel_by_mending(plenty)
-        for retry in range(_RETRIES):
+        # A few agents are better served by the LP.
+        tries = min(_TRIES, 1 + len(self._last) // 8)
+        for retry in range(tries):
             self._peel_large_shares(few=_FEW * len(self._capacity) * self._repair.width**2 * (retry + 1))
-            if not self.mass or not self.steps or retry == _RETRIES - 1:
+            if not self.mass or not self.steps or retry == tries - 1:
                 break
-            for _ in range(min(len(self.steps), 8 * 4**retry)):
+            for _ in range(min(len(self.steps), 6 * 2**retry)):
                 self._give_back()
         return not self.mass
 
@@ -128,7 +130,7 @@ class Peeling:
             return None
         cells = np.flatnonzero(usable & ((choices > 1) & movers)[repair.agent_of])
         start = np.where(usable[start], start, repair.largest(size))
-        return repair.mended(start, cells, size, self._least_use(weight), self._capacity, moves)
+        return repair.mended(start, cells, size, self._least_use(weight), self._capacity, min(moves, 8 * len(cells)))
 
     def _model(self) -> Program:
         """A binary for each cell; a row for each cap, and then for each agent."""

@@ -15,6 +15,11 @@ _TABU_MOVES = 7
 _LEAN, _NOISE = 0.4, 0.1
 
 
+def _times(matrix: Any, vector: Any) -> Any:
+    """`@` would start threads, which for so little work slow a busy machine down."""
+    return np.einsum("ij,j->i", matrix, vector)
+
+
 class Repair:
     """Cells are numbered agent by agent, and an allocation is an array with a cell for each agent."""
 
@@ -46,7 +51,7 @@ class Repair:
         changes = self.counted[cells] - self.counted[chosen[agents]]
         # Two moves meet all exact caps if their changes have the right sum. Hashes of the changes find such pairs.
         key = self._key * (low == high)
-        hashes, loss = changes @ key, size[chosen[agents]] - size[cells]
+        hashes, loss = _times(changes, key), size[chosen[agents]] - size[cells]
         bias = _LEAN * loss + _NOISE * self.random.random(len(cells)) + _BARRED * (chosen[agents] == cells)
         barred_for, free_at = self.random.integers(2, _TABU_MOVES, moves).tolist(), defaultdict(list)
         for move in range(moves if len(cells) else 0):
@@ -66,7 +71,7 @@ class Repair:
                 bias[own] -= _BARRED
             # By how much the total changes if a cap's use rises, and if it falls.
             up, down = (over >= 0) * 1.0 - (under > 0), (under >= 0) * 1.0 - (over > 0)
-            score = (changes @ (up - down) + np.abs(changes) @ (up + down)) / 2 + bias
+            score = (_times(changes, up - down) + _times(np.abs(changes), up + down)) / 2 + bias
             if score[best := score.argmin()] < _BARRED / 2:
                 agent = agents[best]
                 chosen[agent], own = cells[best], slice(*agents.searchsorted((agent, agent + 1)))

@@ -1,6 +1,7 @@
 """How an instance is written. docs/maintainer/files.md describes it."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json
@@ -66,6 +67,9 @@ def written_preference(preference: Preference) -> Json:
     if isinstance(preference, Tree):
         return {"tree": _tree(market, preference.root)}
     if isinstance(preference, Ranking):
+        if len(bundles := list(chain.from_iterable(preference.stated))) == len(preference.stated):
+            by_type = (map(market.items.__getitem__, items) for items in zip(*bundles, strict=True))
+            return {"ranking": list(map(list, zip(*by_type, strict=True)))}
         return {"ranking": [_tie(list(map(market.names, tied))) for tied in preference.stated]}
     return {"ranking": list(map(market.names, preference.ranking()))}
 

@@ -17,9 +17,10 @@ class Ranking(Preference):
     """Classes of bundles as she listed them. With `unlisted` "last", all other bundles form one more class."""
 
     def __init__(self, market: Market, stated: Sequence[Sequence[Bundle]], unlisted: Unlisted | None = None) -> None:
-        self.market, self.stated = market, tuple([tuple(sorted(tied) if len(tied) > 1 else tied) for tied in stated])
+        is_strict = max(map(len, stated), default=1) == 1
+        self.market, self.stated = market, tuple(map(tuple, stated if is_strict else map(sorted, stated)))
         allowed = (tuple(filter(market.allows, tied)) for tied in self.stated) if market.forbidden else self.stated
-        self._classes = [tied for tied in allowed if tied]
+        self._classes = list(filter(None, allowed))
         self._rank = {bundle: rank for rank, tied in enumerate(self._classes) for bundle in tied}
         rest = self._unlisted_bundles()
         self.unlisted = None if next(rest, None) is None else unlisted or "unacceptable"
@@ -56,9 +57,11 @@ class Ranking(Preference):
     ) -> Iterator[PriceGap]:
         ranks = {y: self.rank(y) + or_tied for y in held}
         needed = self._classes[: max(ranks.values(), default=0)]
-        cheapest = list(accumulate((min((prices.cost(x), x) for x in tied) for tied in needed), min))
+        bundles, ends = list(chain.from_iterable(needed)), list(accumulate(map(len, needed)))
+        by_type = (map(prices.of_item.__getitem__, items) for items in zip(*bundles, strict=True))
+        cheapest = list(accumulate(zip(map(sum, zip(*by_type, strict=True)), bundles, strict=True), min))
         for y, count in ranks.items():
-            x = None if not count else cheapest[count - 1][1] if count <= len(needed) else self.cheapest(prices)
+            x = None if not count else cheapest[ends[count - 1] - 1][1] if count <= len(ends) else self.cheapest(prices)
             if x and (below is None or prices.cost(x) - prices.cost(y) < below):
                 yield prices.cost(x) - prices.cost(y), x, y
 
