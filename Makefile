@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench page page-test
 
 demo: $(VENV)/.installed
 	$(BIN)/mtra demo
@@ -20,6 +20,19 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed
 	$(INSTALL) -e '.[bench]'
 	$(BIN)/python -m experiments.benchmark $(PARTS)
+
+page: $(VENV)/.installed page/node_modules
+	npm --prefix page run --silent bundle
+	$(BIN)/python -m page.build
+
+page-test: $(VENV)/.installed-dev page
+	npm --prefix page run --silent lint
+	$(INSTALL) -e '.[browser]'
+	$(BIN)/python -m pytest -q -m page tests/page
+
+page/node_modules: page/package-lock.json
+	npm --prefix page ci --silent
+	@touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -49,6 +49,8 @@ def _camps(scales: tuple[float, ...], seeds: int) -> None:
 
 def _rounds(data: Json, seed: int) -> Callable[[], Any]:
     instance = mtra_opt.read_instance(inputs.course_instance(data))
+    # The first call loads the modules.
+    mtra_opt.draw_rounds(mtra_opt.read_instance(inputs.course_instance(inputs.crowded_courses(0.01))), "0")
     return lambda: {name: own["course"] for name, own in mtra_opt.draw_rounds(instance, str(seed)).items.items()}
 
 
@@ -101,7 +103,13 @@ def _chances(scales: tuple[float, ...]) -> None:
             "Crowded courses, no clashes": inputs.course_instance(inputs.crowded_courses(scale), clashes=False),
         }
         for name, document in documents.items():
-            row(name, len(document["agents"]), "per-type-ps", *_whole_job(document, "per-type-ps"))
+            for mechanism in ("per-type-ps", "deadlines"):
+                row(name, len(document["agents"]), mechanism, *_whole_job(document, mechanism))
+
+
+def run_chances(small: bool) -> None:
+    if inputs.COURSES.exists() and inputs.BIDS.exists():
+        _chances(SCALES[:1] if small else SCALES)
 
 
 def run(small: bool) -> None:
@@ -109,4 +117,3 @@ def run(small: bool) -> None:
     _camps(scales, 2 * seeds)
     if inputs.COURSES.exists() and inputs.BIDS.exists():
         _courses(scales, seeds)
-        _chances(scales)

@@ -53,7 +53,7 @@ class Repair:
         key = self._key * (low == high)
         hashes, loss = _times(changes, key), size[chosen[agents]] - size[cells]
         bias = _LEAN * loss + _NOISE * self.random.random(len(cells)) + _BARRED * (chosen[agents] == cells)
-        barred_for, free_at = self.random.integers(2, _TABU_MOVES, moves).tolist(), defaultdict(list)
+        barred_for, free_at = self.random.integers(2, _TABU_MOVES, moves).tolist(), defaultdict[int, list[slice]](list)
         for move in range(moves if len(cells) else 0):
             over, under = use - high, low - use
             if not (missed := np.maximum(np.maximum(over, under), 0).sum()):

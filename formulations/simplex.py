@@ -3,18 +3,23 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from flint import fmpz_mat
-
 from formulations.programs import ExactLP, GaveUp, Optimum, Vector
 
 MAX_ROWS = 1500
 MAX_ENTRIES = 8_000_000
 
 
+def _matrix(*arguments: Any) -> Any:
+    """FLINT loads on first use. The page does without it."""
+    from flint import fmpz_mat
+
+    return fmpz_mat(*arguments)
+
+
 def matrix_of(columns: Sequence[Mapping[int, int]], height: int) -> Any:
     if height * len(columns) > MAX_ENTRIES:
         raise GaveUp(f"an LP of {height:,} rows and {len(columns):,} columns is too large to solve exactly")
-    matrix = fmpz_mat(height, len(columns))
+    matrix = _matrix(height, len(columns))
     for c, column in enumerate(columns):
         for r, coefficient in column.items():
             matrix[r, c] = coefficient
@@ -33,7 +38,7 @@ class Simplex:
         if m > MAX_ROWS:
             raise GaveUp(f"an LP of {m:,} rows is too large to solve exactly")
         self._lp, self._checkpoint, self._m = lp, checkpoint, m
-        self._state = fmpz_mat(m + 1, m + 2)
+        self._state = _matrix(m + 1, m + 2)
         for r, limit in enumerate(lp.limits):
             self._state[r, r] = 1
             self._state[r, m] = limit
@@ -67,7 +72,7 @@ class Simplex:
 
     def _row(self, r: int) -> Any:
         state = self._state
-        return fmpz_mat(1, self._m + 2, [state[r, c] for c in range(self._m + 2)])
+        return _matrix(1, self._m + 2, [state[r, c] for c in range(self._m + 2)])
 
     def _pivot(self, variable: int | None, column: Mapping[int, int], cost: Any) -> None:
         m, state = self._m, self._state

@@ -11,6 +11,7 @@ from mtra_opt.base.documents import Json
 from mtra_opt.base.errors import Undecided
 from mtra_opt.base.text import exact
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds, written_cell
+from mtra_opt.certifying.lottery_evidence import LotteryChanges
 from mtra_opt.model.caps import Caps
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.shares import Marginals
@@ -144,7 +145,7 @@ def by_peeling(inquiry: Inquiry) -> Proposal:
     )
 
 
-def _written_changes(instance: Instance, held: Cells, steps: Sequence["Step"]) -> Json:
+def _written_changes(instance: Instance, held: Cells, steps: Sequence["Step"]) -> LotteryChanges:
     numbers = {bundle: k for k, bundle in enumerate(sorted({bundle for _, bundle in held.cells}))}
     pairs = [f"{agent} {numbers[bundle]}" for agent, bundle in held.cells]
     return {

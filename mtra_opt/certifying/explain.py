@@ -199,6 +199,9 @@ _SENTENCES: dict[str, Callable[[Subject, Json], str]] = {
     "item-prices": lambda _, e: (
         "At prices that only full limits have, every item that someone would rather have costs more."
     ),
+    "deadlines": lambda _, e: (
+        "Everyone has the best that she could eat by the same deadlines, and only used-up items close early."
+    ),
     "dominating-chances": items.domination_in_words,
     "envy-of-items": items.envy_in_words,
     "bihierarchy": lambda _, e: "Nothing clashes and the quotas are nested, so one draw keeps every chance and limit.",

@@ -6,7 +6,7 @@ from typing import Any
 
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.documents import Json
-from mtra_opt.base.text import listed, readable, who
+from mtra_opt.base.text import exact, listed, readable, who
 from mtra_opt.certifying.inquiry import Inquiry, Proposal
 from mtra_opt.files.assignment_forms import factored
 from mtra_opt.files.assignments import parse_assignment
@@ -24,8 +24,14 @@ def _proposal(verdict: Any, kind: str, checked: bool = False, **more: object) ->
     return Proposal(verdict, {"kind": kind, "order": ORDER, **more}, checked)
 
 
+def _by_deadlines(inquiry: Inquiry) -> Iterator[Proposal]:
+    if times := inquiry.assignment.origin.deadlines:
+        yield _proposal("holds", "deadlines", deadlines=list(map(exact, times)))
+
+
 def sd_efficient(inquiry: Inquiry) -> Iterator[Proposal]:
     """A cycle of possible changes with a gain on it is an improvement. Otherwise their order gives prices."""
+    yield from _by_deadlines(inquiry)
     import networkx as nx
 
     graph, gains = _changes(inquiry)
@@ -95,6 +101,7 @@ def _changed(inquiry: Inquiry, cycle: list[Vertex], amount: int) -> ItemShares:
 
 
 def sd_envy_free(inquiry: Inquiry) -> Iterator[Proposal]:
+    yield from _by_deadlines(inquiry)
     names = inquiry.instance.agents
     for agent, other, item in envies(inquiry):
         yield _proposal(

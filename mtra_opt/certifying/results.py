@@ -113,7 +113,7 @@ class Certificate(Displayable):
 
 
 def _has_changes(claim: Json) -> bool:
-    evidence = claim.get("evidence") or {}
+    evidence: Json = claim.get("evidence") or {}
     return bool(evidence.get("decomposable", evidence).get("kind") == "lottery-changes")
 
 

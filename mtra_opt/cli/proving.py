@@ -38,6 +38,9 @@ def prove(
     ties: r.Ties = False,
     axioms: Axioms = None,
     reports: Reports = None,
+    other_than: Annotated[
+        str | None, Option(metavar="MECHANISM", help="Ask for a mechanism other than this one.")
+    ] = None,
     proof: Annotated[bool, Option("--proof", help="Print the proof in words, or the mechanism's table.")] = False,
     latex: Annotated[Path | None, Option(metavar="FILE", help="Write the same as LaTeX.")] = None,
     certificate: o.CertificateFile = None,
@@ -66,6 +69,7 @@ def prove(
             solver=solver,
             time_limit=time_limit,
             state=state,
+            other_than=other_than,
         )
         decided = result.verdict != "unknown"
         if certificate and decided:

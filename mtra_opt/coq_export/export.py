@@ -129,6 +129,8 @@ def _parts(
             return verdicts.VERDICTS[key](terms, subject, claim["evidence"])
         if findings.instance and key == ("existence", "impossible"):
             return impossibilities.no_assignment(terms, findings.instance, claim)
+        if "other_than" in claim:
+            raise NotExported("the mechanisms that it names are not defined in Coq")
         if key == ("mechanism", "impossible"):
             return impossibilities.no_mechanism(terms, document["space"], claim)
         raise NotExported("there is no Coq checker for it")

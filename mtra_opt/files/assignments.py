@@ -92,7 +92,7 @@ class _ShareReader:
         share = values.rational(value, place, 2 * MAX_DIGITS)
         if share < 0:
             raise InputError(f"a share cannot be negative, but this is {readable(share)}", place)
-        self._digits += mpz(share.denominator).num_digits() + mpz(share.numerator).num_digits()
+        self._digits += _digits(share.denominator) + _digits(share.numerator)
         if self._digits > MAX_TOTAL_DIGITS // 4:
             raise PastLimit(f"the shares have more than {MAX_TOTAL_DIGITS // 4:,} digits in all", place)
         if type(value) is str:
@@ -148,7 +148,7 @@ def _packed(value: Any, instance: Problem, place: str) -> tuple[list[Weights], i
     market = instance.market
     denominator = values.whole(values.member(value, "denominator", place), f"{place}.denominator")
     written = values.sequence(values.member(value, "numerators", place), f"{place}.numerators")
-    _check_total_digits(len(written), mpz(denominator))
+    _check_total_digits(len(written), denominator)
     numerators = [values.whole(text, f"{place}.numerators") for text in written]
     if not all(0 < numerator <= denominator for numerator in numerators):
         raise InputError("every numerator must be from 1 to the denominator", f"{place}.numerators")
@@ -181,7 +181,7 @@ def _packed(value: Any, instance: Problem, place: str) -> tuple[list[Weights], i
 def _timed(value: Any, instance: Problem, place: str) -> Shares:
     """Moments that rise from 0 to the denominator, and for each agent her bundles with their ends."""
     written = values.sequence(values.member(value, "moments", place), at := f"{place}.moments")
-    _check_total_digits(len(written) + len(instance.market.items), mpz(values.whole(written[-1], at) if written else 1))
+    _check_total_digits(len(written) + len(instance.market.items), values.whole(written[-1], at) if written else 1)
     moments: list[int] = []
     for text in written:
         moments.append(values.whole(text, at))
@@ -207,14 +207,19 @@ def _timed(value: Any, instance: Problem, place: str) -> Shares:
     if all(checkpoint() and row.preference.in_order(row.bundles) for row in timed):
         return Shares(instance, timed, moments[-1])
     # The preferences are not those that the shares were written for, so the rows must be sorted again.
-    _check_total_digits(sum(row.size() for row in timed), mpz(moments[-1]))
+    _check_total_digits(sum(row.size() for row in timed), moments[-1])
     if any(len(row.weights) < row.size() for row in timed):
         raise InputError("a bundle is repeated", f"{place}.rows")
     return Shares.listed(instance, [row.weights for row in timed], moments[-1])
 
 
-def _check_total_digits(count: int, denominator: Any) -> None:
-    digits = denominator.num_digits()
+def _digits(number: int) -> int:
+    """Right, or one too many."""
+    return number.bit_length() * 30103 // 100000 + 1
+
+
+def _check_total_digits(count: int, denominator: int) -> None:
+    digits = _digits(denominator)
     if digits > MAX_DIGITS + 2 or digits * count > MAX_TOTAL_DIGITS:
         cause = f"over a common denominator the numbers pass the limit of {MAX_DIGITS:,} digits each"
         raise PastLimit(f"{cause}, or of {MAX_TOTAL_DIGITS:,} in all")

@@ -1,6 +1,7 @@
 """An assignment as a table: a row for each agent and bundle."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,7 +21,7 @@ def opened_table(path: PathLike, instance: Problem) -> Iterator[Json]:
     with naming(path):
         grid = read_grid(path, re.compile(f"{_AGENT}|{_SHARE}"))
         if instance.by_item:
-            yield {"marginals": _chances(grid)}
+            yield {"marginals": _chances(grid, instance)}
             return
         try:
             yield {"shares": list(_entries(grid, instance))}
@@ -30,10 +31,30 @@ def opened_table(path: PathLike, instance: Problem) -> Iterator[Json]:
             raise
 
 
-def _chances(grid: Grid) -> Json:
+def _drawn(grid: Grid, instance: Problem) -> Json:
+    """A draw's own table, in which a cell has all of one type's items, with `; ` between them."""
+    marginals: Json = {}
+    for number, (agent, *cells) in grid.rows:
+        if agent in marginals:
+            raise InputError(f"agent {quoted(agent)} has a row already", f"row {number}")
+        marginals[agent] = {
+            name: Counter([cell] if cell in items else filter(None, cell.split("; ")))
+            for (name, items), cell in zip(instance.market.stock.items(), cells, strict=False)
+        }
+    return marginals
+
+
+def _chances(grid: Grid, instance: Problem) -> Json:
     """For lists of items."""
+    carried = {column + end for own in instance.details.values() for column in own for end in ("", " (details)")}
+    of_a_draw = ["agent", *instance.market.types]
+    if grid.header[: len(of_a_draw)] == of_a_draw and carried.issuperset(grid.header[len(of_a_draw) :]):
+        return _drawn(grid, instance)
     if list(map(key_of, grid.header)) != ["agent", "type", "item", "share"]:
-        raise InputError("for lists of items the header must have the columns 'agent', 'type', 'item' and 'share'")
+        raise InputError(
+            "for lists of items the header must have the columns 'agent', 'type', 'item' and 'share', or those of a "
+            "draw"
+        )
     marginals: Json = {}
     for number, (agent, type_name, item, share) in grid.rows:
         if item in (own := marginals.setdefault(agent, {}).setdefault(type_name, {})):

@@ -101,10 +101,10 @@ def import_instance(
     overrule those in the file `recipe`. Where a file can be read in several ways, `ImportRefused` asks which.
     """
     arguments = locals() | {"seed": str(seed)}
-    return run_or_refuse((Recipe() if recipe is None else read_recipe(recipe)).updated(arguments), _imported)
+    return run_or_refuse((Recipe() if recipe is None else read_recipe(recipe)).updated(arguments), imported)
 
 
-def _imported(job: Job) -> ImportedInstance:
+def imported(job: Job) -> ImportedInstance:
     instance = ImportedInstance.of(assembled(job))
     instance.roles, instance.account, instance._recipe = job.roles(), job.account, job.recipe
     return instance

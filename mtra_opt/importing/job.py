@@ -3,12 +3,13 @@
 import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted, suggestion
 from mtra_opt.importing.questions import Option
-from mtra_opt.importing.recipe import NO_COLUMN, Recipe, flag_of, is_amount
+from mtra_opt.importing.recipe import NO_COLUMN, PREFERENCE_ROLES, Recipe, flag_of, is_amount
 from mtra_opt.importing.sources import Sources, names_path
 from mtra_opt.importing.tables.columns import Column, Table, headers
 from mtra_opt.importing.tables.words import BLANKS
@@ -52,6 +53,29 @@ class Job(Sources):
         stated = {selector: role for role, selectors in named.items() for selector in selectors}
         return self.option(text, columns=stated, ignore_columns=unread, **more)
 
+    def with_role(self, table: Table, column: Column, role: str) -> Recipe:
+        """The recipe in which this column has that role alone. The other columns keep what was said of them.
+
+        Naming one column of choices ends the search for others, so those that are read as such are named with it.
+        """
+        kept: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for name, selector, stated in self._statements():
+            named = table.select(_within(selector, table))
+            rest = self.selectors(table, others) if (others := [c for c in named if c is not column]) else []
+            kept[name] += [(text, stated) for text in (rest if column in named else [selector])]
+        changes: dict[str, Any] = {}
+        for name in kept.keys() & _SHORTHANDS.keys():
+            selectors = tuple(selector for selector, _ in kept[name])
+            changes[name] = selectors if isinstance(getattr(self.recipe, name), tuple) else next(iter(selectors), None)
+        is_preference = role in PREFERENCE_ROLES and len(self.recipe.types) == 1
+        word = "item" if role in ("rank", "rating") else role
+        alike = [
+            c for c in table.columns if c is column or (is_preference and self.roles_of(table, c)[0].startswith(word))
+        ]
+        named_now = {text: role for c in alike for text in self.selectors(table, [c])}
+        columns = {text: stated for text, stated in kept["columns"] if text not in named_now} | named_now
+        return replace(self.recipe, **changes, columns=columns)
+
     def columns_of_needs(self) -> list[str]:
         given = self.recipe.needs
         return [
@@ -70,7 +94,7 @@ class Job(Sources):
         for table, names in reversed(self._people):
             for column in table.select(header)[:1]:
                 if peek and any(
-                    role not in ("unread", "carried along", "priority") for role in self._roles_of(table, column)
+                    role not in ("unread", "carried along", "priority") for role in self.roles_of(table, column)
                 ):
                     continue
                 if not peek:
@@ -143,7 +167,7 @@ class Job(Sources):
     def has_role(self, table: Table, column: Column) -> bool:
         return bool(self._column_roles[table.file, column.number])
 
-    def _roles_of(self, table: Table, column: Column) -> list[str]:
+    def roles_of(self, table: Table, column: Column) -> list[str]:
         return [role for role in self._column_roles[table.file, column.number] if role != "unread"] or ["unread"]
 
     def assign_cells(self, file: str, cells: Iterable[str], role: str) -> None:
@@ -153,7 +177,7 @@ class Job(Sources):
         found: dict[tuple[str, str, str], dict[int, str]] = defaultdict(dict)
         for table in self._tables.values():
             for column in table.columns:
-                for role in self._roles_of(table, column):
+                for role in self.roles_of(table, column):
                     found[table.file, "columns", role][column.number] = column.label or column.name
         columns = [Role(*key, tuple(names.values())) for key, names in found.items()]
         cells = [Role(file, "cells", role, tuple(names)) for (file, role), names in self._cell_roles.items() if names]
@@ -181,7 +205,7 @@ class Job(Sources):
 
     def _account_for_columns(self, table: Table) -> None:
         file, ignored = os.path.basename(table.file), self.stated(table, "unread")
-        unread = [c for c in table.columns if c.given and self._roles_of(table, c) == ["unread"]]
+        unread = [c for c in table.columns if c.given and self.roles_of(table, c) == ["unread"]]
         unknown = [column for column in unread if not self.has_role(table, column)]
         for because, columns in {
             "--ignore-column": [column for column in unread if column in ignored],

@@ -34,6 +34,11 @@ class Sources(Asking):
         self._never = {folded(word): word for word in recipe.never}
         self.is_blank = cache(lambda cell: cell.casefold() in BLANKS or (bool(blanks) and folded(cell) in blanks))
 
+    @property
+    def tables(self) -> list[Table]:
+        """Those that were read so far."""
+        return list(self._tables.values())
+
     def use(self, choice: str, value: str) -> None:
         self._used.add((choice, value))
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mtra_opt.base.errors import expect
+from mtra_opt.mechanisms.deadlines.mechanism import serves_all
 from mtra_opt.user_objects.instance import Instance
 
 
@@ -20,6 +21,12 @@ def choose_mechanism(instance: Instance) -> Choice:
     market = instance.market
     if market.clashes:
         return Choice("rounds", "some items clash, and only a draw round by round keeps them apart")
+    if instance.by_item and any(need.most > 1 for lists in instance.lists for need in lists.needs):
+        if serves_all(instance):
+            return Choice(
+                "deadlines", "people need several items and none clash, and it serves all with no waste or envy"
+            )
+        return Choice("per-type-ps", "people need several items, and deadlines cannot serve them all within the rules")
     if instance.by_item:
         return Choice("per-type-ps", "people list items and none clash, so each type can have exact, efficient chances")
     if len(market.types) == 1:

@@ -50,6 +50,10 @@ def of_per_type_ps(instance: Instance) -> tuple[str, ...]:
     return of_mps(instance) if len(instance.market.types) == 1 else ("decomposable", _EQUALS)
 
 
+def of_deadlines(instance: Instance) -> tuple[str, ...]:
+    return "sd-efficient", "sd-envy-free", "decomposable"
+
+
 def of_random_priority(instance: Instance) -> tuple[str, ...]:
     return "decomposable", _EQUALS
 

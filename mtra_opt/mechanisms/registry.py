@@ -16,6 +16,7 @@ from mtra_opt.base.text import quoted, suggestion
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.mechanisms import promises as promised
 from mtra_opt.mechanisms.auto import choose_mechanism
+from mtra_opt.mechanisms.deadlines.mechanism import deadlines
 from mtra_opt.mechanisms.eating import eating
 from mtra_opt.mechanisms.lexips import lexips
 from mtra_opt.mechanisms.mps import mps
@@ -64,6 +65,7 @@ MECHANISMS = {
         Mechanism("mps", mps, promises=promised.of_mps),
         Mechanism("lexips", lexips, promises=promised.of_lexips),
         Mechanism("per-type-ps", per_type_ps, promises=promised.of_per_type_ps, takes_lists=True),
+        Mechanism("deadlines", deadlines, neutral=False, promises=promised.of_deadlines, takes_lists=True),
         Mechanism("rp", random_priority, takes=("samples",), promises=promised.of_random_priority),
         Mechanism(
             "serial-dictatorship",

@@ -17,6 +17,8 @@ from mtra_opt.model.market import Market
 from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.mechanisms import read_question
+from mtra_opt.verifier.named import Named
+from mtra_opt.verifier.others import Changed
 from mtra_opt.verifier.profiles import ranks_of
 from mtra_opt.verifier.subject import Rejected
 from mtra_opt.verifier.tables import SYMMETRIES, read_table
@@ -39,7 +41,12 @@ class TableMechanism:
         try:
             self._space, axioms = read_question(certificate["space"], claims[0])
             evidence = values.member(claims[0], "evidence", "claims")
-            self._menus = read_table(self._space, evidence, [name for name in axioms if name in SYMMETRIES])
+            symmetries = [name for name in axioms if name in SYMMETRIES]
+            self._menus = (
+                Changed(self._space, Named(self._space, claims[0].get("other_than")), evidence, symmetries)
+                if values.member(evidence, "kind", "evidence") == "changes"
+                else read_table(self._space, evidence, symmetries)
+            )
         except Rejected as error:
             raise InputError(f"this is no mechanism: {error}") from None
         self._text = json.dumps(certificate, sort_keys=False, default=str)

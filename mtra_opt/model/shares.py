@@ -13,6 +13,7 @@ from gmpy2 import mpz
 
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.documents import Json
+from mtra_opt.base.numbers import Rational
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.prices import PriceStep
 from mtra_opt.model.problem import Problem
@@ -36,6 +37,7 @@ class Origin:
     mechanism: str | None = None
     # The duals that the mechanism met on its way, from which evidence can be made with no search.
     steps: Sequence[PriceStep] | None = None
+    deadlines: Sequence[Rational] | None = None
     estimate: Json | None = None
     # Shares that a user hands in are examined as they are, even if they were once sampled.
     handed_in: bool = False

@@ -29,6 +29,10 @@ _CHECK = (
     "office for the files that this command names, or to run it with you. The line with your name in draw.csv must "
     "show your result. The draw is fair if the input was fixed before anyone knew the seed."
 )
+_ON_THE_PAGE = (
+    "With no terminal, ask the office for the page mtra.html too. Open it, choose “Check a draw”, and give it the "
+    "published files, the seed and your name."
+)
 
 
 class Notices:
@@ -40,6 +44,13 @@ class Notices:
         self._writer = (ItemReader if self._of_items else NoticeWriter)(assignment, draw)
         self._command = command(assignment, draw, files) if draw else None
         self.draw = draw
+        # The page repeats a built-in mechanism's draw, unless that needs a search or overflows.
+        is_plain = (
+            draw
+            and draw.method not in ("walk", "lottery")
+            and not {"--assignment", "--speeds", "--hold-back"} & set(self._command or ())
+        )
+        self._check = f"{_CHECK} {_ON_THE_PAGE}" if is_plain else _CHECK
 
     def page(self, agent: str) -> str:
         """Her notice, as one self-contained HTML page."""
@@ -81,7 +92,7 @@ class Notices:
             notice=notice,
             draw=self.draw,
             command=self._command,
-            check=_CHECK,
+            check=self._check,
             types=self._instance.market.types,
             of_items=self._of_items,
             is_estimate=self._assignment.is_estimate,
@@ -107,7 +118,7 @@ class Notices:
             " ".join(map(_chances, notice.parts)),
             " ".join(_reasons(part) for part in notice.parts if part.lead),
             " ".join(notice.remarks),
-            f"{_CHECK} {command_after('The command is:', self._command)}" if self._command else "",
+            f"{self._check} {command_after('The command is:', self._command)}" if self._command else "",
         )
         return [
             notice.name,

@@ -25,6 +25,11 @@ _METHODS = {
         "probabilistic serial on each type",
         "In each type on its own, everyone's chances were built up at the same pace, from the best choice still open.",
     ),
+    "deadlines": Wording(
+        "deadlines",
+        "Each item closed at a deadline, the most wanted ones first. Everyone got the best that could be gathered, at "
+        "the same pace for all, by those same deadlines.",
+    ),
     "rounds": Wording(
         "rounds",
         "In each round everyone got one item, with chances that were built up at the same pace for all. Those who had "
@@ -72,3 +77,7 @@ def method_of(assignment: Assignment) -> Wording | None:
         return _METHODS["rounds"]
     mechanism = mechanism_of(assignment)
     return _METHODS.get(mechanism.name, Wording(mechanism.name, "")) if mechanism else None
+
+
+def of_mechanism(name: str) -> Wording:
+    return _METHODS[name]

@@ -68,9 +68,13 @@ EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {
 }
 
 # The same for lists of items, which have an order of their own. A draw is claimed like a property.
+_DEADLINES = {"deadlines": "deadlines.check_equilibrium"}
 ITEM_EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {
-    "sd-efficient": ({"item-prices": "items.check_prices"}, {"dominating-chances": "items.check_domination"}),
-    "sd-envy-free": ({"every-pair": "items.check_no_envy"}, {"envy-of-items": "items.check_envy"}),
+    "sd-efficient": (
+        {"item-prices": "items.check_prices", **_DEADLINES},
+        {"dominating-chances": "items.check_domination"},
+    ),
+    "sd-envy-free": ({"every-pair": "items.check_no_envy", **_DEADLINES}, {"envy-of-items": "items.check_envy"}),
     "decomposable": ({"bihierarchy": "items.check_bihierarchy"}, {}),
     "draw": ({"balanced-draw": "items.check_draw", "rounds": "rounds.check_rounds"}, {}),
 }

@@ -24,7 +24,7 @@ def cums(order: Node, chances: Mapping[int, int]) -> list[int]:
     return list(accumulate(sum(chances.get(item, 0) for item in tied) for tied in order.classes))
 
 
-def _check_order(subject: Subject, evidence: Any) -> None:
+def check_order(subject: Subject, evidence: Any) -> None:
     subject.instance.require_chances_of_items("this claim")
     require(values.member(evidence, "order", "evidence") == ORDER, f"the evidence must be about the order {ORDER!r}")
 
@@ -34,7 +34,7 @@ def check_prices(subject: Subject, evidence: Any) -> None:
 
     So if those cost no less, and better or further ones more, it costs more than the limits with a price are worth.
     """
-    _check_order(subject, evidence)
+    check_order(subject, evidence)
     price, market, one = Prices.of_limits(subject.market, subject.prices(evidence)).of_item, subject.market, subject.one
     for agent, (lists, row) in enumerate(zip(subject.instance.lists, subject.assignment.by_type.weights, strict=True)):
         checkpoint()
@@ -50,7 +50,7 @@ def check_prices(subject: Subject, evidence: Any) -> None:
 
 
 def check_domination(subject: Subject, evidence: Any) -> None:
-    _check_order(subject, evidence)
+    check_order(subject, evidence)
     other, gains = (
         parse_assignment(values.member(evidence, "assignment", "evidence"), subject.instance, "assignment"),
         False,
@@ -104,13 +104,13 @@ def envies(subject: Subject) -> Iterator[tuple[int, int, int]]:
 
 
 def check_no_envy(subject: Subject, evidence: Any) -> None:
-    _check_order(subject, evidence)
+    check_order(subject, evidence)
     for agent, other, _ in envies(subject):
         raise Rejected(f"{subject.name(agent)} envies {subject.name(other)}")
 
 
 def check_envy(subject: Subject, evidence: Any) -> None:
-    _check_order(subject, evidence)
+    check_order(subject, evidence)
     agent, other = subject.agent(evidence), subject.agent(evidence, "other")
     item, instance = subject.item(values.member(evidence, "item", "evidence")), subject.instance
     t, weights = subject.market.type_of[item], subject.assignment.by_type.weights
@@ -123,7 +123,7 @@ def check_envy(subject: Subject, evidence: Any) -> None:
 
 def check_bihierarchy(subject: Subject, evidence: Any) -> None:
     """With nested quotas and no clashes, any chances are a lottery; see `rounding.py`."""
-    _check_order(subject, evidence)
+    check_order(subject, evidence)
 
 
 def read_seed(evidence: Any) -> str:

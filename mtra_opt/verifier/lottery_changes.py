@@ -43,7 +43,7 @@ def check_lottery(subject: Subject, evidence: Any) -> None:
     caps, use, clock = Caps(subject.instance), Counter[int](), 0
     held, totals = dict[int, Bundle](), Counter[tuple[int, Bundle]]()
     for weight, moved in read_changes(subject, evidence):
-        entered = []
+        entered: list[int] = []
         for agent, bundle in moved.items():
             if agent in held:
                 totals[agent, held[agent]] += clock

@@ -3,13 +3,15 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from mtra_opt.base.budget import checkpoint
+from mtra_opt.base.budget import announce, checkpoint
 from mtra_opt.base.errors import NotApplicable
 from mtra_opt.base.text import counted, listed, quoted
 from mtra_opt.files import values
 from mtra_opt.files.preferences import parse_preference
 from mtra_opt.verifier.cases import check_cases
 from mtra_opt.verifier.claims import EVIDENCE, STRONG, WEAK
+from mtra_opt.verifier.named import Named
+from mtra_opt.verifier.others import Changed, check_named_table
 from mtra_opt.verifier.profiles import Profile, Profiles, ranks_of, read_profiles
 from mtra_opt.verifier.setting import ACYCLIC, UNIQUE, Link, Setting
 from mtra_opt.verifier.subject import Reader, require
@@ -21,7 +23,9 @@ _STRICT_ONLY = {*ACYCLIC, *UNIQUE, "item-wise-fair"}
 
 
 def read_question(space: Any, claim: Any) -> tuple[Profiles, list[str]]:
-    values.only_keys(claim, ("property", "verdict", "axioms", "reports", "evidence", "irreducible"), "claim")
+    values.only_keys(
+        claim, ("property", "verdict", "axioms", "reports", "evidence", "irreducible", "other_than"), "claim"
+    )
     require(claim.get("property") == "mechanism", "a claim about a space has the property 'mechanism'")
     axioms = list(Reader.records(claim, "axioms"))
     require(all(name in AXIOMS for name in axioms), "an axiom is unknown")
@@ -39,18 +43,46 @@ def check_mechanism_claim(space: Any, claim: Any) -> str:
     profiles, axioms = read_question(space, claim)
     named = [name + " in items and types" * (name == "neutral" and len(profiles.market.types) > 1) for name in axioms]
     evidence, about = values.member(claim, "evidence", "claim"), f"{', '.join(named)}; for {profiles}"
-    if values.member(claim, "verdict", "claim") == "possible":
-        require("irreducible" not in claim, "only a proof can be irreducible")
-        read_table(profiles, evidence, axioms)
+    verdict, kind = values.member(claim, "verdict", "claim"), values.member(evidence, "kind", "evidence")
+    require(verdict in ("possible", "impossible"), f"{quoted(verdict)} is not a verdict")
+    require("irreducible" not in claim or kind == "case-analysis", "only a proof can be irreducible")
+    other = Named(profiles, claim["other_than"]) if "other_than" in claim else None
+    about += f"; other than {other.name}" if other else ""
+    if other and (verdict, kind) == ("possible", "changes"):
+        return f"{about}, which has the axioms too, {Changed(profiles, other, evidence, axioms).check()}"
+    if other and (verdict, kind) == ("impossible", "forced"):
+        _check_forced(space, claim, other)
+        return f"{about}, which has the axioms, so they characterise it"
+    if verdict == "possible":
+        entries = read_table(profiles, evidence, axioms).entries
+        require(not other or any(rows != other.rows(at) for at, rows in entries), "the table is the named mechanism")
         return about
-    require(claim["verdict"] == "impossible", f"{quoted(claim['verdict'])} is not a verdict")
-    kind = values.member(evidence, "kind", "evidence")
     require(kind == "case-analysis", f"evidence of the kind {quoted(kind)} does not prove this")
     check_cases(setting := read_setting(space, claim), evidence)
     used = [tuple(map(ranks_of, problem.preferences)) for problem in setting.profiles]
     if "irreducible" in claim:
         _check_irreducible(profiles, axioms, used, claim["irreducible"])
     return f"{about}; by {counted(len(used), 'profile')}" + ", none of which can be dropped" * ("irreducible" in claim)
+
+
+def _check_forced(space: Any, claim: Any, named: Named) -> None:
+    """Each proof shows that its first profile cannot differ from the named outcome, given those shown before.
+
+    Renaming a mechanism keeps its axioms, and does not change the named one. So each proof holds for a whole class.
+    """
+    (profiles, axioms), evidence = read_question(space, claim), claim["evidence"]
+    every = check_named_table(profiles, named, values.member(evidence, "named", "evidence"), axioms)
+    symmetry, forced, proofs = Symmetry(profiles, True, True), set[Profile](), Reader.records(evidence, "forced")
+    for done, proof in enumerate(proofs):
+        announce("Checking the proof", done, len(proofs))
+        setting = read_setting(space, {**claim, "evidence": proof})
+        used = [tuple(map(ranks_of, problem.preferences)) for problem in setting.profiles]
+        require((free := Reader.whole(proof, "free")) > 0, "the first profile must be free")
+        require(all(symmetry.least(at)[0] in forced for at in used[free:]), "a profile is used before it is forced")
+        setting.named = {k: named.rows(used[k]) for k in (0, *range(free, len(used)))}
+        check_cases(setting, proof)
+        forced.add(symmetry.least(used[0])[0])
+    require(all(symmetry.least(profile)[0] in forced for profile in every), "a profile is not shown to be forced")
 
 
 def read_setting(space: Any, claim: Any) -> Setting:

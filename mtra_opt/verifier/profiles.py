@@ -106,9 +106,13 @@ class Profiles:
             return False
         return self.in_domain(truth) and self._has(self.reports or self.domain, report)
 
+    def is_choice(self, ranks: Ranks) -> bool:
+        """Whether an agent can have or report it."""
+        return self.in_domain(ranks) or self._has(self.reports or self.domain, ranks)
+
     def __contains__(self, profile: Profile) -> bool:
         outside = [ranks for ranks in profile if not self.in_domain(ranks)]
-        return not outside or (len(outside) == 1 and self._has(self.reports or self.domain, outside[0]))
+        return not outside or (len(outside) == 1 and self.is_choice(outside[0]))
 
     @cached_property
     def choices(self) -> int:

@@ -21,6 +21,8 @@ def alternatives(setting: Setting, reason: Any) -> list[Condition]:
         classes = list(setting.profiles[link.source].preferences[link.liar or 0].classes())
         ahead = (Condition("truth-ahead", bundle=tied[-1], link=number) for tied in classes[:-1])
         return [Condition("truth-no-worse", link=number), *ahead]
+    if kind in ("differs", "forced"):
+        return _beside_named(setting, reason)
     reader = setting.reader(profile := setting.profile_of(reason))
     if kind in ("trade", "lexicographic-trade"):
         conditions = _trade(reader, axioms, reason)
@@ -37,6 +39,20 @@ def alternatives(setting: Setting, reason: Any) -> list[Condition]:
         reader.instance.require_only((), "this step of the proof")
         conditions = _cycle(reader, axioms, reason) if kind == "cycle" else _unfair(reader, axioms, reason)
     return [condition._replace(profile=profile) for condition in dict.fromkeys(conditions)]
+
+
+def _beside_named(setting: Setting, reason: Any) -> list[Condition]:
+    """A row that differs from another has more of some bundle, as both add up to 1."""
+    profile, market = setting.profile_of(reason), setting.market
+    require(profile in setting.named and (profile == 0) == (reason["kind"] == "differs"), "no such outcome is assumed")
+    if profile:
+        agent, x = setting.reader(0).agent(reason), setting.reader(0).bundle(reason)
+        share = setting.named[profile][agent][market.code_of[x]]
+        return [Condition("at-least", agent, profile=profile, bundles=(x,), share=share)]
+    cells = (
+        (j, x, share) for j, row in enumerate(setting.named[0]) for x, share in zip(market.bundles, row, strict=True)
+    )
+    return [Condition("at-most", j, negated=True, bundles=(x,), share=share) for j, x, share in cells if share < 1]
 
 
 def _trade(reader: Reader, axioms: frozenset[str], reason: Any) -> list[Condition]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.errors import Undecided
+from mtra_opt.base.numbers import Rational
 from mtra_opt.files import values
 from mtra_opt.model.caps import Caps
 from mtra_opt.model.market import Bundle
@@ -47,6 +48,9 @@ class Setting:
         self.lottery = bool(self.axioms & LOTTERY)
         # A lottery that draws a dominated allocation is sd-dominated by the one that draws the better instead.
         self.pareto = EX_POST in self.axioms or (self.lottery and bool(self.axioms & EFFICIENT))
+        # A named mechanism's shares, by agent and bundle. The first profile differs from them, and the others have
+        # them.
+        self.named: dict[int, Sequence[Sequence[Rational]]] = {}
         self._outcomes: list[Outcome] = []
         self._undominated: dict[int, list[Outcome]] = {}
 

@@ -52,9 +52,9 @@ def tempts(truth: Ranks, own: Row, other: Row, strong: bool) -> bool:
 
 class Menus:
     def __init__(self, profiles: Profiles, symmetry: Symmetry, entries: Iterable[Entry]) -> None:
-        self.profiles, self.symmetry = profiles, symmetry
+        self.profiles, self.symmetry, self.entries = profiles, symmetry, list(entries)
         self._menus: dict[tuple[int, Profile], dict[Ranks, Row]] = defaultdict(dict)
-        for profile, rows in entries:
+        for profile, rows in self.entries:
             checkpoint()
             for seat in symmetry.seats(profile):
                 row = seat.renaming.of(rows[seat.agent])

@@ -215,3 +215,10 @@ def test_a_report_counts_first_choices_and_certifies_its_draw(file, here):
     assert mtra("report", file, "-m", "auto", "--seed", "1", "-o", "r.html", "--certificate", "c.json").exit_code == 0
     assert "first choice" in Path("r.html").read_text(encoding="utf-8")
     assert "draw" in [claim.property for claim in mtra_opt.verify("c.json").claims if claim.status == "proved"]
+
+
+@pytest.mark.parametrize("file", ["envy.json", "clash.json"])
+def test_a_drawn_table_reads_back(file, here):
+    result = mtra("draw", file, "-m", "auto", "--seed", "1", "-o", "draw.csv", "--json")
+    rows = marginals(mtra_opt.read_assignment(mtra_opt.read_instance(file), "draw.csv"))
+    assert rows == {a: {t: Counter(x) for t, x in own.items()} for a, own in json.loads(result.stdout)["items"].items()}

@@ -11,20 +11,12 @@ from mtra_opt.base.budget import checkpoint
 from mtra_opt.model.market import Market
 
 
-class Network:
-    """It starts as the market's tree: items lead through their quotas to `root`. Amounts count in 1 / `unit`.
+class Flow:
+    """`residual[tail][head]` is how much more can go that way, and `excess` what must still leave each node."""
 
-    `residual[tail][head]` is how much more can go that way. `plenty` is more than any arc can carry.
-    """
-
-    def __init__(self, market: Market, plenty: int, unit: int) -> None:
-        self.unit, self.plenty, self.root = unit, plenty, len(market.parents)
-        self.residual: list[dict[int, int]] = [{} for _ in range(self.root + 1)]
-        self.excess = [0] * (self.root + 1)
-        bounds = [(0, supply) for supply in market.supply]
-        bounds += [(quota.least, plenty + quota.least if quota.most is None else quota.most) for quota in market.quotas]
-        for node, (least, most) in enumerate(bounds):
-            self.add_arc(node, market.parents[node], least * unit, most * unit)
+    def __init__(self, nodes: int) -> None:
+        self.residual: list[dict[int, int]] = [{} for _ in range(nodes)]
+        self.excess = [0] * nodes
 
     def add_node(self) -> int:
         self.residual.append({})
@@ -48,13 +40,6 @@ class Network:
             self.residual[tail][head] += above
             self.excess[tail] += above
             self.excess[head] -= above
-
-    def refine(self, times: int) -> None:
-        """Count in a smaller unit."""
-        if times > 1:
-            self.unit *= times
-            self.excess = [amount * times for amount in self.excess]
-            self.residual = [{head: amount * times for head, amount in arcs.items()} for arcs in self.residual]
 
     def stranded(self) -> set[int]:
         """Move all the excess that can be moved. Returns the nodes that the rest can reach."""
@@ -101,6 +86,28 @@ class Network:
                     path.append(heads[-1])
                 else:
                     del level[path.pop()]
+
+
+class Network(Flow):
+    """It starts as the market's tree: items lead through their quotas to `root`. Amounts count in 1 / `unit`.
+
+    `plenty` is more than any arc can carry.
+    """
+
+    def __init__(self, market: Market, plenty: int, unit: int) -> None:
+        self.unit, self.plenty, self.root = unit, plenty, len(market.parents)
+        super().__init__(self.root + 1)
+        bounds = [(0, supply) for supply in market.supply]
+        bounds += [(quota.least, plenty + quota.least if quota.most is None else quota.most) for quota in market.quotas]
+        for node, (least, most) in enumerate(bounds):
+            self.add_arc(node, market.parents[node], least * unit, most * unit)
+
+    def refine(self, times: int) -> None:
+        """Count in a smaller unit."""
+        if times > 1:
+            self.unit *= times
+            self.excess = [amount * times for amount in self.excess]
+            self.residual = [{head: amount * times for head, amount in arcs.items()} for arcs in self.residual]
 
 
 def _onward(arcs: Mapping[int, int], level: Mapping[int, int], distance: int) -> list[int]:

@@ -145,6 +145,21 @@ class _Derivation:
                 steps = [{"split": claim}, *self._refutation(used), *steps]
         return steps
 
+    def beside_named(self, free: Collection[int]) -> list[Json]:
+        """The steps that refute a difference from a named mechanism, in one case analysis."""
+        rules, setting, market = self._rules, self._setting, self._setting.market
+        rules.at(0).append(rules.by_reason({"kind": "differs"}))
+        premises = self._window(free).premises + [
+            rules.by_reason({"kind": "forced", "profile": k, "agent": name, "bundle": market.names(x)})
+            for k, rows in setting.named.items()
+            for name, row in zip(setting.agents, rows, strict=True)
+            for x, share in zip(market.bundles, row, strict=True)
+            if k and share
+        ]
+        if not isinstance(core := _Window(rules, [], free).solve(premises), list):
+            raise Undecided("the solver's contradiction is none in exact arithmetic")
+        return self._refutation(core)
+
     def _fewest(self, premises: Sequence[Rule], denial: list[Rule], needed: Collection[Rule]) -> list[Rule]:
         """A minimal contradictory part. Facts that would add a step to the proof are the first to go."""
         window, kept = _Window(self._rules, []), [*premises, *denial]
@@ -174,6 +189,10 @@ class _Derivation:
         for inequality, condition, case in zip(rule.clause, rule.conditions, tree.cases, strict=True):
             yield from self._written(case, premises, {**given, inequality: condition})
             given[inequality.opposite()] = condition.opposite()
+
+
+def refute(setting: Setting, free: Collection[int], solver: str | None) -> list[Json]:
+    return _Derivation(setting, solver).beside_named(free)
 
 
 def derive(setting: Setting, solver: str | None = None) -> Json:

@@ -15,6 +15,7 @@ from mtra_opt.files.storage import write_json
 from mtra_opt.mechanisms.table import TableMechanism
 from mtra_opt.research.existence.narration import narrate_cases
 from mtra_opt.research.proving import TIME_LIMIT
+from mtra_opt.research.proving.others import Others
 from mtra_opt.research.proving.question import Question, axiom_names
 from mtra_opt.research.proving.stages import Search, Stage
 from mtra_opt.research.spaces.arguments import DomainLike, Items, Supply, space_of
@@ -22,9 +23,12 @@ from mtra_opt.running.resuming import resumed
 from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Document, Table
 from mtra_opt.user_objects.instance import describe
 from mtra_opt.verifier.mechanisms import check_mechanism_claim, read_setting
+from mtra_opt.verifier.named import Named
 from mtra_opt.verifier.profiles import Profile, Profiles
 from mtra_opt.verifier.subject import Rejected
-from mtra_opt.verifier.tables import Row, read_entries
+from mtra_opt.verifier.tables import SYMMETRIES, Row, read_entries
+
+_FORCED = ("Profile", "Forced neighbours used", "Other neighbours used", "Steps")
 
 
 @dataclass(repr=False)
@@ -32,7 +36,8 @@ class Theorem(Displayable):
     """The result of `prove`. It is true in a condition if a mechanism is possible.
 
     `profiles` counts those of the proof, or of the table up to its symmetry. `known_as` names the project's mechanism
-    that the table is, if it is one. `covered` says how far a search got that ended in `unknown`.
+    that the table is, if it is one. `covered` says how far a search got that ended in `unknown`. With `other_than`, the
+    question is about the other mechanisms, and `named_has_axioms` says whether that one has them.
     """
 
     verdict: Literal["impossible", "possible", "unknown"]
@@ -42,6 +47,8 @@ class Theorem(Displayable):
     reason: str | None = None
     covered: Sequence[str] = ()
     _certificate: Json | None = None
+    other_than: str | None = None
+    named_has_axioms: bool | None = None
 
     @property
     def space(self) -> str:
@@ -54,7 +61,7 @@ class Theorem(Displayable):
     @property
     def profiles(self) -> int:
         evidence = self._claim["evidence"]
-        return len(evidence.get("profiles") or evidence.get("entries", ()))
+        return len(evidence.get("profiles") or evidence.get("entries") or evidence.get("forced", ()))
 
     @property
     def irreducible(self) -> bool:
@@ -64,6 +71,27 @@ class Theorem(Displayable):
     @property
     def explanation(self) -> str:
         wanted, size = listed(self.axioms, len(self.axioms)), counted(self.profiles, "profile")
+        name, kind = self.other_than, self._claim["evidence"].get("kind")
+        if kind == "forced":
+            return (
+                f"Impossible: no mechanism for {self.space} other than {name} is {wanted}. It has those axioms itself, "
+                f"so they characterise it. The proof forces its outcome at {size}, up to renaming."
+            )
+        if kind == "changes":
+            return (
+                f"Possible: {name} is {wanted} for {self.space}, but so is the mechanism that differs from it at just "
+                f"{size}{', up to renaming' if set(SYMMETRIES) & set(self.axioms) else ''}. So they do not "
+                "characterise it."
+            )
+        lack = {
+            False: f" {name} lacks those axioms, so they do not characterise it.",
+            True: f" {name} has those axioms.",
+        }
+        return self._plain_explanation(wanted, size) + (
+            "" if self.named_has_axioms is None else lack[self.named_has_axioms]
+        )
+
+    def _plain_explanation(self, wanted: str, size: str) -> str:
         if self.verdict == "impossible":
             least = ", and none can be dropped" if self.irreducible else "; it was not shown that all are needed"
             return f"Impossible: no mechanism for {self.space} is {wanted}. The proof uses {size}{least}."
@@ -86,11 +114,20 @@ class Theorem(Displayable):
     def proof(self) -> Document:
         """The proof, or the table, for a person. Print it, or call `to_latex` on it."""
         space, evidence = self.certificate()["space"], self._claim["evidence"]
+        if evidence["kind"] == "forced":
+            return Document([self.explanation, Table("Forced, in this order", _FORCED, list(self._forced_lines()))])
         if self.verdict == "impossible":
             return Document([self.explanation, *narrate_cases(read_setting(space, self._claim), evidence)])
+        title = "Where it differs" if evidence["kind"] == "changes" else "The mechanism"
         entries = enumerate(read_entries(self._space, evidence, ()), 1)
         rows = [line for number, entry in entries for line in self._lines(number, *entry)]
-        return Document([self.explanation, Table("The mechanism", ("Profile", "Agent", "Best first", "Shares"), rows)])
+        return Document([self.explanation, Table(title, ("Profile", "Agent", "Best first", "Shares"), rows)])
+
+    def _forced_lines(self) -> Iterable[tuple[str, ...]]:
+        for proof in self._claim["evidence"]["forced"]:
+            problem, *others = read_setting(self.certificate()["space"], self._claim | {"evidence": proof}).profiles
+            rankings = "; ".join(describe(own, problem.market.bundle_count) for own in problem.preferences)
+            yield rankings, str(len(others) + 1 - proof["free"]), str(proof["free"] - 1), str(len(proof["steps"]))
 
     def _lines(self, number: int, profile: Profile, rows: Sequence[Row]) -> Iterable[tuple[str, ...]]:
         market = self._space.market
@@ -109,7 +146,8 @@ class Theorem(Displayable):
         write_json(path, self.certificate())
 
     def to_dict(self) -> Json:
-        keys = ("verdict", "profiles", "irreducible", "space", "known_as", "explanation", "reason")
+        keys: tuple[str, ...] = ("verdict", "profiles", "irreducible", "space", "known_as", "explanation", "reason")
+        keys += ("other_than", "named_has_axioms") if self.other_than else ()
         lists = {"axioms": list(self.axioms), "reports": self._space.reports, "covered": list(self.covered)}
         return {"format_version": VERSION_2, **{key: getattr(self, key) for key in keys}, **lists}
 
@@ -136,11 +174,13 @@ def prove(
     solver: str | None = None,
     time_limit: float | None = TIME_LIMIT,
     state: PathLike | None = None,
+    other_than: str | None = None,
 ) -> Theorem:
     """Find a mechanism with the axioms, as a table over the whole space, or prove from a few profiles that none exists.
 
     The space is given as to `census`. A liar may report any preference of the domain, or else of `reports`. The
     progress of an unfinished run is kept in `state`, or in the cache, and the same call goes on from there.
+    With `other_than`, the name of a mechanism, it asks for another one. That search is not kept.
 
     >>> prove(3, 1, axioms="ex-post-efficient, sd-envy-free, sd-strategyproof")
     <Theorem: impossible>
@@ -148,12 +188,22 @@ def prove(
     'rp'
     """
     check_solver(solver)
-    question = Question(space_of(agents, types, domain, items, supply, ties), axiom_names(axioms), reports, solver)
+    question = Question(
+        space_of(agents, types, domain, items, supply, ties), axiom_names(axioms), reports, solver, other_than
+    )
+    named = None if other_than is None else Named(question.profiles, other_than)
     identity = {"space": str(question.space), "axioms": question.axioms, "reports": reports, "release": __version__}
-    stages: list[Stage] = []
+    identity |= {"other_than": other_than} if other_than else {}
+    stages, others, reason, covered = list[Stage](), None, None, list[str]()
+    verdict: Literal["impossible", "possible", "unknown"]
+    certificate: Json | None
     try:
         with limited_to(time_limit), resumed(state, identity, "proof search") as journal:
-            verdict, parts, known_as = Search(question, journal, stages).run()
+            search, found = Search(question, journal, stages), None
+            if named:
+                found = (others := Others(question, named, search)).run()
+            # If the named mechanism lacks the axioms, any that has them is another.
+            verdict, parts, known_as = (*found, None) if found else search.run()
             certificate = question.certificate(verdict, parts)
             announce("Checking the certificate")
             try:
@@ -161,5 +211,9 @@ def prove(
             except Rejected as error:
                 raise Undecided(f"what was found did not pass the exact check ({error})") from None
     except GIVING_UP as error:
-        return Theorem("unknown", question.axioms, question.profiles, None, str(error), [f"{s}." for s in stages])
-    return Theorem(verdict, question.axioms, question.profiles, known_as, _certificate=certificate)
+        verdict, known_as, certificate, reason = "unknown", None, None, str(error)
+        covered = [f"{stage}." for stage in (*stages, *([others] if others and others.has_axioms else ()))]
+    has_axioms = others.has_axioms if others else None
+    return Theorem(
+        verdict, question.axioms, question.profiles, known_as, reason, covered, certificate, other_than, has_axioms
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from mtra_opt.base.documents import VERSION_2, Json
+from mtra_opt.base.documents import VERSION_2, VERSION_3, Json
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted, suggestion
 from mtra_opt.certifying.registry import property_names
@@ -35,6 +35,7 @@ class Question:
     axioms: tuple[str, ...]
     reports: str | None
     solver: str | None
+    other_than: str | None = None
 
     def __post_init__(self) -> None:
         if self.profiles.reports and not any(name.endswith("strategyproof") for name in self.axioms):
@@ -66,4 +67,6 @@ class Question:
         )
         space = {"agents": list(profiles.agents), "types": written_types(profiles.market), "domain": domain}
         claim = {"property": "mechanism", "verdict": verdict, "axioms": list(self.axioms), "reports": self.reports}
-        return {"format_version": VERSION_2, "space": space | {"ties": profiles.ties}, "claims": [claim | parts]}
+        claim |= {"other_than": self.other_than} if self.other_than else {}
+        version = VERSION_3 if self.other_than else VERSION_2
+        return {"format_version": version, "space": space | {"ties": profiles.ties}, "claims": [claim | parts]}

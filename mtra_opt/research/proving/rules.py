@@ -79,7 +79,7 @@ class Rules:
         about = self.setting.links[first.link][:2] if "link" in FIELDS[first.kind] else [first.profile]
         return Rule(tuple(conditions), tuple(clause), frozenset(about), reason)
 
-    def _by_reason(self, reason: Json) -> Rule:
+    def by_reason(self, reason: Json) -> Rule:
         return self.rule(alternatives(self.setting, reason), reason)
 
     def at(self, profile: int) -> list[Rule]:
@@ -108,7 +108,7 @@ class Rules:
                 classes = list(setting.profiles[link.source].preferences[link.liar].classes())
                 rules = [self.rule([Condition("no-gain", bundle=tied[-1], link=number)]) for tied in classes[:-1]]
             else:
-                rules = [self._by_reason({"kind": "lie", "link": number})]
+                rules = [self.by_reason({"kind": "lie", "link": number})]
             self._linking[number] = rules
         return self._linking[number]
 
@@ -119,7 +119,7 @@ class Rules:
         inquiry = Inquiry(assignment_of(self.setting.profiles[profile], rows))
         with listening(None):
             reasons = self._swaps(inquiry) or list(reasons_against(inquiry, self.setting.axioms))
-        if not (rules := [self._by_reason({**reason, "profile": profile}) for reason in reasons]):
+        if not (rules := [self.by_reason({**reason, "profile": profile}) for reason in reasons]):
             self._acceptable[profile].add(rows)
         self.at(profile).extend(rules)
         return rules

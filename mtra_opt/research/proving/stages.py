@@ -72,26 +72,22 @@ class Search:
     def __init__(self, question: Question, journal: Journal, stages: list[Stage]) -> None:
         """`stages` gets each stage as it begins, for an account of what was covered."""
         self._question, self._journal, self._stages, self._step = question, journal, stages, count()
-        self._preferences, self._writer = Preferences(question.space, question.profiles), Writer(question)
+        self._preferences, self.writer = Preferences(question.space, question.profiles), Writer(question)
 
     def run(self) -> tuple[Literal["possible", "impossible"], Json, str | None]:
         """The verdict, the parts of its claim, and any known mechanism that it is. May raise one of GIVING_UP."""
-        question, start, writer = self._question, self._preferences.unanimous(), self._writer
+        question, start, writer = self._question, self._preferences.unanimous(), self.writer
         symmetries = list(self._symmetries())
         candidates = [(name, symmetries[0]) for name in known.ANONYMOUS]
         if not symmetries[-1].anonymous:
             candidates.append((known.DICTATORSHIP, Symmetry(question.profiles, False, symmetries[0].neutral)))
         for name, symmetry in candidates:
-            if self._least_entries(symmetry) <= MAX_ENTRIES:
-                self._stages.append(stage := Stage(question, symmetry, start, name))
-                self._fill(stage, Route(self._preferences, symmetry, start))
-                if not stage.contradictory:
-                    return "possible", writer.table(stage.entries(stage.table), symmetry), name
-                self._stages.pop()
+            if self.least_entries(symmetry) <= MAX_ENTRIES and (entries := self.table_of(name, symmetry)):
+                return "possible", writer.table(entries, symmetry), name
         promising = None
         for symmetry in symmetries:
             self._stages.append(stage := Stage(question, symmetry, start))
-            large = self._least_entries(symmetry) > _QUICKLY_FILLED
+            large = self.least_entries(symmetry) > _QUICKLY_FILLED
             self._fill(stage, Route(self._preferences, symmetry, start, promising, sampling=large))
             if not stage.contradictory:
                 return "possible", writer.table(stage.entries(stage.table), symmetry), None
@@ -104,6 +100,16 @@ class Search:
             parts |= writer.irreducibility(map(stage.entries, tables.values()))
         return "impossible", parts, None
 
+    def table_of(self, name: str, symmetry: Symmetry) -> list[Entry] | None:
+        """A known mechanism's, or None if it lacks an axiom."""
+        start = self._preferences.unanimous()
+        self._stages.append(stage := Stage(self._question, symmetry, start, name))
+        self._fill(stage, Route(self._preferences, symmetry, start))
+        if stage.contradictory:
+            self._stages.pop()
+            return None
+        return stage.entries(stage.table)
+
     def _symmetries(self) -> Iterator[Symmetry]:
         anonymous, neutral = self._question.symmetries
         for kinds in dict.fromkeys([(True, True), (True, neutral), (anonymous, neutral)]):
@@ -113,7 +119,7 @@ class Search:
                 if neutral:
                     raise
 
-    def _least_entries(self, symmetry: Symmetry) -> int:
+    def least_entries(self, symmetry: Symmetry) -> int:
         if not self._preferences.listable:
             return MAX_ENTRIES + 1
         space, choices = self._question.space, self._question.profiles.choices
@@ -121,7 +127,7 @@ class Search:
         return choices * space.preference_count ** (space.agents - 1) // renamings
 
     def _fill(self, stage: Stage, route: Route) -> None:
-        least = self._least_entries(stage.symmetry)
+        least = self.least_entries(stage.symmetry)
         for profile in route:
             if (done := stage.network.add(profile)) >= MAX_ENTRIES:
                 raise Undecided(f"a table may have at most {MAX_ENTRIES:,} entries")
@@ -141,7 +147,7 @@ class Search:
                 table[profile] = rows
                 fits = not network.broken(profile, table)
                 del table[profile]
-                if fits and self._writer.record(Entry(network.profiles[profile], rows)):
+                if fits and self.writer.record(Entry(network.profiles[profile], rows)):
                     return {profile: rows}
         return {profile} if mechanism else extend(network, table, profile)
 

@@ -36,7 +36,7 @@ class Preferences:
         self._orders, self.near = cache(self._orders_of), cache(self._near)
 
     @cached_property
-    def _listed(self) -> list[Ranks]:
+    def listed(self) -> list[Ranks]:
         listings = ((space, listing) for space in self._spaces for listing in space.listings())
         return list(dict.fromkeys(ranks_of(space.preference(listing)) for space, listing in listings if checkpoint()))
 
@@ -67,7 +67,7 @@ class Preferences:
 
     def _near(self, centre: Ranks) -> list[Ranks]:
         """The nearest first."""
-        space, choices = self._space, self._listed if self.listable else []
+        space, choices = self._space, self.listed if self.listable else []
         if not self.listable:
             listings = (*space.neighbours(listing_from(self.profiles.preference(centre))), *space.given)
             choices = list(dict.fromkeys(ranks_of(space.preference(listing)) for listing in listings if checkpoint()))

@@ -49,7 +49,7 @@ class Writer:
             self._records[entry] = listed(inquiry.assignment), evidence
         return self._records[entry]
 
-    def _entries(self, entries: Sequence[Entry]) -> Entries:
+    def entries(self, entries: Sequence[Entry]) -> Entries:
         preferences = sorted({ranks for entry in entries for ranks in entry.profile})
         position, records = {ranks: k for k, ranks in enumerate(preferences)}, list[WrittenEntry]()
         for entry in entries:
@@ -63,12 +63,12 @@ class Writer:
 
     def table(self, entries: Sequence[Entry], symmetry: Symmetry) -> Json:
         kept = [name for name, has in zip(SYMMETRIES, (symmetry.anonymous, symmetry.neutral), strict=True) if has]
-        return {"evidence": {"kind": "table", "symmetry": kept, **self._entries(entries)}}
+        return {"evidence": {"kind": "table", "symmetry": kept, **self.entries(entries)}}
 
     def irreducibility(self, tables: Iterable[Sequence[Entry]]) -> Json:
         numbers: dict[Entry, int] = {}
         without = [[numbers.setdefault(entry, len(numbers)) for entry in table] for table in tables]
-        return {"irreducible": {**self._entries(list(numbers)), "without": without}}
+        return {"irreducible": {**self.entries(list(numbers)), "without": without}}
 
     def proof(self, profiles: Sequence[Profile], symmetry: Symmetry) -> Json:
         question = self._question
@@ -78,18 +78,22 @@ class Writer:
         for number in range(len(profiles)):
             for pair in network.pairs(number):
                 network.link(pair)
-        setting = network.setting
-        evidence, used = derive(setting, question.solver), dict[int, int]()
+        return {"evidence": self.case_analysis(network, derive(network.setting, question.solver)["steps"])}
+
+    def case_analysis(self, network: Network, steps: list[Json]) -> Json:
+        setting, question, used = network.setting, self._question, dict[int, int]()
         # Only the links that the steps use are kept, in the order of their first use.
-        for step in evidence["steps"]:
+        for step in steps:
             if "split" in step:
                 step["split"] = dict(step["split"])
             for record in step.get("sum", [step.get("split")]):
                 if "link" in record:
                     record["link"] = used.setdefault(record["link"], len(used))
-        written = [dict(zip(setting.agents, map(question.written, profile), strict=True)) for profile in profiles]
+        written = [
+            dict(zip(setting.agents, map(question.written, profile), strict=True)) for profile in network.profiles
+        ]
         links = [_written_link(setting, setting.links[number]) for number in used]
-        return {"evidence": {"kind": evidence["kind"], "profiles": written, "links": links, "steps": evidence["steps"]}}
+        return {"kind": "case-analysis", "profiles": written, "links": links, "steps": steps}
 
 
 def _written_link(setting: Setting, link: Link) -> Json:

@@ -1,0 +1,4 @@
+"""The mechanism `deadlines`: efficient and envy-free chances for several items each.
+
+`verifier/deadlines.py` defines it.
+"""
