@@ -4,6 +4,7 @@ import random
 import shutil
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 
 from experiments.measuring import heading, row
@@ -45,5 +46,5 @@ def run(small: bool) -> None:
             page.get_by_role("button", name="Draw", exact=True).click()
             page.get_by_text("Drawn with the seed").wait_for(timeout=120_000)
             times.append(time.perf_counter())
-            row(people, PAGE.stat().st_size / 1e6, *(b - a for a, b in zip(times, times[1:], strict=False)))
+            row(people, PAGE.stat().st_size / 1e6, *(b - a for a, b in pairwise(times)))
             page.close()

@@ -8,6 +8,7 @@ import io
 import json
 import tarfile
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -62,16 +63,21 @@ def fewest(axioms: Axioms) -> list[str]:
     return [name for name in AXIOMS if name in kept]
 
 
-def _frontier(domain: str) -> list[mtra_opt.Theorem]:
-    """The minimal impossible combinations, then the maximal possible ones. No other verdict implies theirs."""
-    undecided, found = combinations_of_axioms(), dict[Axioms, mtra_opt.Theorem]()
+def _frontier(types: int, domain: str, other_than: str | None = None) -> list[mtra_opt.Theorem]:
+    """The minimal impossible combinations, then the maximal possible ones. No other verdict implies theirs.
+
+    With `other_than`, only the axioms that this mechanism has are combined.
+    """
+    prove = partial(mtra_opt.prove, 2, types, domain, other_than=other_than)
+    among = {name for name in AXIOMS if not other_than or prove(axioms=name).named_has_axioms}
+    undecided, found = [some for some in combinations_of_axioms() if some <= among], dict[Axioms, mtra_opt.Theorem]()
 
     def settled_either_way(axioms: Axioms) -> int:
         return min(sum(other <= axioms for other in undecided), sum(other >= axioms for other in undecided))
 
     while undecided:
         axioms = max(undecided, key=settled_either_way)
-        found[axioms] = mtra_opt.prove(2, 2, domain, axioms=fewest(axioms))
+        found[axioms] = prove(axioms=fewest(axioms))
         implied = axioms.issuperset if found[axioms] else axioms.issubset
         undecided = [other for other in undecided if not implied(other)]
         found = {other: theorem for other, theorem in found.items() if other == axioms or not implied(other)}
@@ -80,7 +86,7 @@ def _frontier(domain: str) -> list[mtra_opt.Theorem]:
 
 def the_map() -> Named:
     for domain in DOMAINS:
-        for number, theorem in enumerate(_frontier(domain), 1):
+        for number, theorem in enumerate(_frontier(2, domain), 1):
             yield f"{domain}-{number:02}-{theorem.verdict}", theorem
 
 
@@ -100,7 +106,28 @@ def lexicographic() -> Named:
     yield "lexicographic-2x2-any-report", mtra_opt.prove(2, 2, "lexicographic", axioms=OPEN_QUESTION, reports="linear")
 
 
-PARTS = {"map": the_map, "domains": maximal_domains, "lexicographic": lexicographic}
+def characterisations() -> Named:
+    for types, domain in ((2, "lexicographic"), (2, "linear"), (3, "lexicographic")):
+        for number, theorem in enumerate(_frontier(types, domain, "mps"), 1):
+            yield f"{domain}-2x{types}-{number:02}-{theorem.verdict}", theorem
+
+
+def one_type() -> Named:
+    of_ps = ("sd-efficient", "sd-envy-free", "sd-weak-strategyproof")
+    of_rp = ("sd-efficient", "equal-treatment-of-equals", "sd-strategyproof")
+    yield "rp-3", mtra_opt.prove(3, 1, axioms=of_rp, other_than="rp")
+    for agents in (3, 4):
+        yield f"ps-{agents}", mtra_opt.prove(agents, 1, axioms=of_ps, other_than="mps")
+    yield "ps-4-symmetric", mtra_opt.prove(4, 1, axioms=[*of_ps, "anonymous", "neutral"], other_than="mps")
+
+
+PARTS = {
+    "map": the_map,
+    "domains": maximal_domains,
+    "lexicographic": lexicographic,
+    "characterisations": characterisations,
+    "one-type": one_type,
+}
 
 
 def stored(part: str) -> dict[str, Json]:

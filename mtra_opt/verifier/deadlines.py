@@ -20,14 +20,18 @@ Time = TypeVar("Time", int, Rational)
 
 
 def meals(
-    classes: Sequence[Sequence[int]], need: Time, deadline: Mapping[int, Time], one: Time, unlimited: Container[int]
+    classes: Sequence[Sequence[int]],
+    need: Time,
+    deadline: Mapping[int, Time],
+    one: Time,
+    unlimited: Container[int],
+    free: list[tuple[Time, Time]],
 ) -> Iterator[tuple[list[int], Time]]:
     """The items of one class and one deadline, with how much of them she takes, if any.
 
-    She eats each as late as she can, which leaves the most room. `free` has the stretches of time that are left.
+    She eats each as late as she can, which leaves the most room. `free` has the stretches of time that are left, in
+    order, and is changed.
     """
-    zero = one - one
-    free = [(zero, max(deadline.values()))]
     for tied in classes:
         for end, same in groupby(sorted(tied, key=deadline.__getitem__, reverse=True), deadline.__getitem__):
             if not need or not free:
@@ -60,8 +64,8 @@ def check_equilibrium(subject: Subject, evidence: Any) -> None:
         for agent, (lists, row) in enumerate(zip(instance.lists, subject.assignment.by_type.weights, strict=True)):
             checkpoint()
             left = dict(row[t])
-            need = Rational(lists.needs[t].most)
-            for eaten, amount in meals(lists.nodes[t].classes, need, deadline, Rational(1), market.outside):
+            need, free = Rational(lists.needs[t].most), [(Rational(0), Rational(longest))]
+            for eaten, amount in meals(lists.nodes[t].classes, need, deadline, Rational(1), market.outside, free):
                 if sum(left.pop(item, 0) for item in eaten) != amount * subject.one:
                     raise Rejected(f"{subject.name(agent)} does not have what she would eat by these deadlines")
             require(not any(left.values()), f"{subject.name(agent)} has more than she can eat by these deadlines")

@@ -40,7 +40,7 @@ def test_it_is_efficient_and_envy_free_or_names_per_type_ps(seed):
 
 @given(SEEDS)
 def test_with_one_item_each_it_is_probabilistic_serial(seed):
-    instance = random_instance(seed, types=1)
+    instance = random_instance(seed, 1 + seed % 6, 1)
     assert mtra_opt.solve(instance, "deadlines") == mtra_opt.solve(instance, "mps")
 
 

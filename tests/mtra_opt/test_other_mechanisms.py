@@ -91,7 +91,8 @@ def test_a_forged_other_mechanism_is_rejected(forge, reason):
 def test_past_the_limits_of_a_table_the_named_mechanism_rests_on_its_theorems():
     theorem = mtra_opt.prove(5, 1, axioms="sd-envy-free", other_than="mps")
     assert (theorem.verdict, theorem.profiles) == ("possible", 1)
-    assert "not checked here" in mtra_opt.verify(certificate := theorem.certificate()).claims[0].property
+    certificate = theorem.certificate()
+    assert "not checked here" in mtra_opt.verify(certificate).claims[0].property
     certificate["claims"][0]["other_than"] = "rp"
     assert not mtra_opt.verify(certificate).valid
 

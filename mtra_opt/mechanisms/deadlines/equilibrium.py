@@ -80,7 +80,7 @@ class Search:
         eaten = defaultdict(list)
         for agent, (classes, need) in enumerate(self._eaters):
             checkpoint()
-            for items, amount in meals(classes, need * one, time, one, self._unlimited):
+            for items, amount in meals(classes, need * one, time, one, self._unlimited, [(0, self._end * one)]):
                 eaten[time[items[0]]].append(Meal(agent, items, amount))
         return eaten
 
