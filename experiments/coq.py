@@ -49,7 +49,7 @@ def _measure(label: str, written: Source) -> None:
 
 
 def _assignment(label: str, instance: mtra_opt.Instance, mechanism: str = "mps") -> None:
-    properties = "sd-efficient,sd-envy-free" + ",decomposable" * (mechanism == "lexips")
+    properties = "sd-efficient,sd-envy-free" + (",decomposable" if mechanism == "lexips" else "")
     _measure(label, exported(mtra_opt.certify(mtra_opt.solve(instance, mechanism), properties).to_dict()))
 
 

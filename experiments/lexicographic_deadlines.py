@@ -1,4 +1,4 @@
-"""Do deadlines give a fair lottery for lexicographic preferences with supplies? `python -m experiments.lexicographic_deadlines`.
+"""Do deadlines give a fair lottery for lexicographic preferences with supplies?
 
 An agent needs one item of each type. She goes through the types by importance, and through each list, and eats as late
 as she can. The types are then drawn independently, so the outcome is a lottery.

@@ -143,5 +143,5 @@ def run_checking(small: bool) -> None:
     for setting in [*settings, (3 if small else 10, "mps", "sd-efficient", "ortools")]:
         made = call(_producing, *setting, repeats=11)
         checked = call(_checking, *setting, made.answer, repeats=11)
-        work = f"{setting[2]}, {setting[1]}, {setting[0]:,}×3" + " by the solver route" * bool(setting[3])
+        work = f"{setting[2]}, {setting[1]}, {setting[0]:,}×3" + (" by the solver route" if setting[3] else "")
         row(work, made.seconds, checked.seconds, f"{checked.seconds / made.seconds:.2f}")

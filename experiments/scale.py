@@ -122,7 +122,9 @@ def run_plain(small: bool) -> None:
             ):
                 instance.save(file)
                 for mechanism in mechanisms:
-                    result = command("certify", file, "-m", mechanism, "--json", *["--time-limit", "2"] * small)
+                    result = command(
+                        "certify", file, "-m", mechanism, "--json", *(["--time-limit", "2"] if small else [])
+                    )
                     unknown = [name for name, verdict in _verdicts(result).items() if verdict == "unknown"]
                     row(
                         f"{label}, {taste}, {mechanism}", result.seconds, result.megabytes, ", ".join(unknown) or "none"

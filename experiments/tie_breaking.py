@@ -13,7 +13,7 @@ _FILES = {"pubs": ("00013-00000002.csv", 5), "restaurants": ("00013-00000003.csv
 
 
 def _spread(counts: list[float]) -> str:
-    return f"{mean(counts):.1f}" + f" ({min(counts):.1f} to {max(counts):.1f})" * (min(counts) < max(counts))
+    return f"{mean(counts):.1f}" + (f" ({min(counts):.1f} to {max(counts):.1f})" if min(counts) < max(counts) else "")
 
 
 def run(small: bool) -> None:

@@ -80,7 +80,7 @@ class Verification(Displayable):
         rows = ((c.property, c.verdict, f"{c.status}: {c.reason}" if c.reason else c.status) for c in self.claims)
         sizes = ", ".join(counted(size, key[:-1]) for key, size in self.instance.items() if isinstance(size, int))
         kind = self.instance.get("kind", "instance")
-        about = [f"The {kind} has {sizes}. Its SHA-256 digest is {self.instance.get('digest')}."] * bool(sizes)
+        about = [f"The {kind} has {sizes}. Its SHA-256 digest is {self.instance.get('digest')}."] if sizes else []
         count = f"{self.proved:,} of {counted(len(self.claims), 'claim')} proved."
         ending = {
             "valid": f"{count} The certificate is valid.",

@@ -48,7 +48,9 @@ def _exhaustion_order(subject: Subject, evidence: Json) -> str:
 def _prices(subject: Subject, evidence: Json) -> str:
     market = subject.market
     shown = [f"{market.limit_label(market.limits[k])} at {readable(p)}" for k, p in subject.prices(evidence).items()]
-    parts = [f"dearest first: {_order(subject, evidence)}"] * bool(evidence["order"]) + [listed(shown, 4)] * bool(shown)
+    parts = ([f"dearest first: {_order(subject, evidence)}"] if evidence["order"] else []) + (
+        [listed(shown, 4)] if shown else []
+    )
     if not parts:
         return "Every agent has all of her favourite bundle."
     return f"With these prices ({'; '.join(parts)}), whatever an agent prefers costs more than what she holds."
@@ -59,7 +61,9 @@ def _price_steps(subject: Subject, evidence: Json) -> str:
     steps = [[market.limit_label(market.limits[k]) for k in subject.prices(s)] for s in evidence["steps"][:_SHOWN]]
     if not steps:
         return "Every agent has all of her first choice."
-    order = "; then ".join(listed(step, 2) for step in steps) + "; and so on" * (len(evidence["steps"]) > _SHOWN)
+    order = "; then ".join(listed(step, 2) for step in steps) + (
+        "; and so on" if len(evidence["steps"]) > _SHOWN else ""
+    )
     return f"Prices that follow the order in which limits are reached ({order}) prove it."
 
 
@@ -89,7 +93,7 @@ def _lexicographic(subject: Subject, evidence: Json) -> str:
         for _, tied in groupby(sorted(changes, key=lambda c: (rank(c[0]), -c[1])), key=lambda c: rank(c[0])):
             bundles, amounts = zip(*tied, strict=True)
             if gain := sum(amounts):
-                label = subject.market.label(bundles[0]) + " or as good" * (len(bundles) > 1)
+                label = subject.market.label(bundles[0]) + (" or as good" if len(bundles) > 1 else "")
                 parts.append(f"{who(name)} can get {readable(gain)} more of {label}")
                 break
     return f"Giving up only bundles that they like less, {_joined(parts, 'agent')}."

@@ -35,5 +35,5 @@ def eating_speeds(assignment: Assignment) -> Json:
                 pace.append((Rational(step - 1, steps), Rational(0)))
             pace.append((Rational(step, steps), Rational(weight * steps, assignment.denominator)))
             reached = step
-        paces.append(pace + [(Rational(1), Rational(0))] * (reached < steps))
+        paces.append(pace + ([(Rational(1), Rational(0))] if reached < steps else []))
     return speeds_document(assignment.instance, paces)

@@ -24,7 +24,11 @@ def _files(
     """How a reader names the same input. The office's folders mean nothing to her."""
     named = {"--assignment": assignment, "--speeds": speeds, "--lottery": lottery}
     flags = [word for flag, path in named.items() if path for word in (flag, path.name)]
-    return ["./" * instance.name.startswith("-") + instance.name, *flags, *["--rationalize"] * rationalize]
+    return [
+        ("./" if instance.name.startswith("-") else "") + instance.name,
+        *flags,
+        *(["--rationalize"] if rationalize else []),
+    ]
 
 
 def _check_no_draw(*options: object) -> None:
@@ -77,7 +81,7 @@ def report(
             result.certificate.save(certificate)
     lines: list[Block] = [
         f"Wrote {output}.",
-        *["Nothing was drawn; the page says why."] * (seed is not None and not result.draw),
+        *(["Nothing was drawn; the page says why."] if seed is not None and not result.draw else []),
     ]
     show(
         as_json,
@@ -131,8 +135,8 @@ def notices(
         result.save(output)
     table, pages = (output, 0) if table_only else (output / TABLE_NAME, len(result))
     lines: list[Block] = [
-        f"Wrote {counted(pages, 'page')} to {output}. " * bool(pages) + f"The table for a mail merge is {table}.",
-        *["With no --seed nothing was drawn, so the notices give chances only."] * (seed is None),
+        (f"Wrote {counted(pages, 'page')} to {output}. " if pages else "") + f"The table for a mail merge is {table}.",
+        *(["With no --seed nothing was drawn, so the notices give chances only."] if seed is None else []),
     ]
     show(as_json, lambda: {"file": str(table), "pages": pages, "drawn": bool(result.draw)}, lambda: lines)
 

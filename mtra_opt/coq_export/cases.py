@@ -155,7 +155,10 @@ class Cases:
 def _ranks_as_cums(preference: Preference) -> list[Bundle]:
     """Bundles at which `cum` adds up to a constant less the expected rank."""
     lasts = [tied[-1] for tied in preference.classes()]
-    ranks = [*map(preference.rank, lasts), *[preference.market.bundle_count] * (preference.unlisted == "unacceptable")]
+    ranks = [
+        *map(preference.rank, lasts),
+        *([preference.market.bundle_count] if preference.unlisted == "unacceptable" else []),
+    ]
     return [x for x, rank, following in zip(lasts, ranks, ranks[1:], strict=False) for _ in range(following - rank)]
 
 

@@ -172,7 +172,8 @@ def _heading(instance: Problem | None, claims: Sequence[CoqClaim]) -> str:
     ]
     if instance:
         sentences.append(f"The instance has the SHA-256 digest {digest(instance)}.")
-        sentences += [f"Beyond the paper's model it has {listed(instance.features, 9)}."] * bool(instance.features)
+        if instance.features:
+            sentences.append(f"Beyond the paper's model it has {listed(instance.features, 9)}.")
     known = ("holds", "fails", "possible", "impossible")
     if left_out := [c.property + (f" {c.verdict}" if c.verdict in known else "") for c in claims if c.reason]:
         sentences.append(f"Not exported, and so not proved here: {', '.join(dict.fromkeys(left_out))}.")

@@ -20,7 +20,7 @@ class CoqClaim:
     reason: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.property} {self.verdict}" + f" ({self.reason})" * bool(self.reason)
+        return f"{self.property} {self.verdict}" + (f" ({self.reason})" if self.reason else "")
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def check_name(path: PathLike) -> None:
     if name.suffix == ".v" and re.fullmatch("[A-Za-z_][A-Za-z0-9_']*", name.stem) and name.stem != "N":
         return
     words = re.findall("[A-Za-z0-9]+", name.stem)
-    advice = "_".join(["proof"] * (not words or words[0][0].isdigit() or words == ["N"]) + words)
+    advice = "_".join((["proof"] if not words or words[0][0].isdigit() or words == ["N"] else []) + words)
     cause = "Coq needs a file name of ASCII letters, digits and _, which starts with a letter and ends in .v"
     raise InputError(
         f"{'Coq keeps this name for its numbers' if name.name == 'N.v' else cause}; try {advice}.v", file=str(path)

@@ -38,7 +38,7 @@ def _defined(names: Sequence[str], wide: object) -> dict[str, str]:
     """The name in Coq of each property."""
     for name in names:
         if name not in (*_PROPERTIES, *_OF_MECHANISMS) or (wide and name in _PAPERS_MODEL):
-            raise NotExported(f"{name} has no definition in Coq" + " for the wider model" * bool(wide))
+            raise NotExported(f"{name} has no definition in Coq" + (" for the wider model" if wide else ""))
     return {name: name.replace("-", "_") for name in names}
 
 

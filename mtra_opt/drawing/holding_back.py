@@ -101,9 +101,9 @@ def _cost(whole: Assignment, shares: Assignment, copies: int) -> tuple[Json, str
     sentences = [
         f"Held back before the mechanism ran: {copies:,} of each item{' and quota' * bool(market.quotas)} that could "
         f"fill up, {counted(cost['places'], 'place')} in all.",
-        *[f"That closed {listed(list(map(market.item_label, closed)))}."] * bool(closed),
+        *([f"That closed {listed(list(map(market.item_label, closed)))}."] if closed else []),
         f"On average {first[0]} get their first choice, instead of {first[1]}.",
-        *[f"And {nothing[0]} get nothing, instead of {nothing[1]}."] * bool(after.weights[NOTHING]),
+        *([f"And {nothing[0]} get nothing, instead of {nothing[1]}."] if after.weights[NOTHING] else []),
         "The mechanism's guarantees are for the smaller supplies.",
     ]
     return cost, " ".join(sentences)

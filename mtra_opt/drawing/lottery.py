@@ -183,11 +183,11 @@ def _table(title: str, outcomes: Iterator[Outcome], most: int | None, overflow: 
     def line(outcome: Outcome) -> tuple[str, ...]:
         gets = [f"{agent}: {' + '.join(bundle)}" for agent, bundle in outcome.assignment.items()]
         allocation = "; ".join(gets) if most is None or len(gets) <= 12 else listed(gets, 8)
-        return readable(outcome.probability), allocation, *[in_words(outcome.overflow)] * overflow
+        return readable(outcome.probability), allocation, *([in_words(outcome.overflow)] if overflow else [])
 
     shown = None if most is None else min(most, _SHOWN_OUTCOMES)
     lines = map(line, islice(outcomes, None if shown is None else shown + 1))
-    return Table.cut(title, ("Probability", "Allocation", *["Overflow"] * overflow), lines, shown)
+    return Table.cut(title, ("Probability", "Allocation", *(["Overflow"] if overflow else [])), lines, shown)
 
 
 def lottery(

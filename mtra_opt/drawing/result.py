@@ -110,7 +110,7 @@ class Draw(Displayable):
         table = Table.cut(f"Draw with the seed “{self.seed}”", ("Agent", *self.types), rows, most)
         with_quotas = bool(self.instance and self.instance.market.quotas)
         before = [] if self.bound is None else [promise(self.bound, with_quotas)]
-        after = [f"In this draw {in_words(self.overflow) or 'nothing went over'}."] * bool(self.bound)
+        after = [f"In this draw {in_words(self.overflow) or 'nothing went over'}."] if self.bound else []
         return [
             *before,
             table,

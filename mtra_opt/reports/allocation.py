@@ -46,8 +46,9 @@ def command(assignment: Assignment, draw: Draw, files: Sequence[str] = ()) -> li
         ("--speeds", "speeds.json", name == "eating"),
         ("--lottery", "lottery.json", draw.method == "published-lottery"),
     ):
-        words += [flag, stock] * (needed and flag not in words)
-    words += ["--hold-back"] if held_back(draw) else ["--overflow"] * (draw.bound is not None)
+        if needed and flag not in words:
+            words += [flag, stock]
+    words += ["--hold-back"] if held_back(draw) else (["--overflow"] if draw.bound is not None else [])
     return ["mtra", "draw", *words, "--seed", draw.seed, "-o", "draw.csv"]
 
 

@@ -139,8 +139,10 @@ class NoticeWriter:
     def _lead(self, chances: Chances, missed: int) -> str:
         if self._about_draw:
             return "When your turn came, you got the best choice still open. Here is what ruled out the better ones."
-        how = "Places are shared out as chances before any draw. " * (
-            self._obstacles.are_chances and not self._by_turns
+        how = (
+            "Places are shared out as chances before any draw. "
+            if self._obstacles.are_chances and not self._by_turns
+            else ""
         )
         if chances.drawn is None:
             return f"{how}Here is what limits yours."
@@ -210,4 +212,6 @@ def _about(whys: list[str], is_cut: bool) -> str:
     stopped = len(whys) - whys.count(_OPEN)
     which = f"the {'next' if is_cut else 'other'} {counted(len(whys), 'choice')} that you prefer"
     count = "" if stopped == len(whys) else f"{stopped or 'none'} of "
-    return f"A supply or a quota stands in the way of {count}{which}." + " Later ones are not listed." * is_cut
+    return f"A supply or a quota stands in the way of {count}{which}." + (
+        " Later ones are not listed." if is_cut else ""
+    )

@@ -142,16 +142,16 @@ def _chance(line: Line) -> str:
 
 def _chances(part: Part) -> str:
     lines = [f"{_label(line)}: {_chance(line)}" for line in filter(None, [*part.lines, part.rest])]
-    return f"{part.type}: " * bool(part.type) + "; ".join(lines) + "."
+    return (f"{part.type}: " if part.type else "") + "; ".join(lines) + "."
 
 
 def _reasons(part: Part) -> str:
     reasons = [f"{'; '.join(map(_label, lines))}: {why}" for lines, why in part.reasons]
-    return f"{part.type}: " * bool(part.type) + " ".join(filter(None, [part.lead, *reasons, part.about_further]))
+    return (f"{part.type}: " if part.type else "") + " ".join(filter(None, [part.lead, *reasons, part.about_further]))
 
 
 def _label(line: Line) -> str:
-    return line.label + f" ({line.choice})" * bool(line.choice)
+    return line.label + (f" ({line.choice})" if line.choice else "")
 
 
 def notices(result: Draw | Assignment, *, files: Sequence[str] = ()) -> Notices:

@@ -66,7 +66,7 @@ class Obstacles:
         limit = self._limits[number]
         quota = None if limit.quota is None else self._market.quotas[limit.quota]
         items = listed(list(map(self._market.item_label, limit.items)), 4)
-        return quota.name if quota and quota.name else items + " together" * (len(limit.items) > 1)
+        return quota.name if quota and quota.name else items + (" together" if len(limit.items) > 1 else "")
 
     def sentence(self, numbers: Iterable[int], tier: int) -> str:
         """For a person of this priority tier."""

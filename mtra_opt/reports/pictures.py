@@ -165,7 +165,8 @@ def tuple_graph(certificate: Certificate) -> Json | None:
         return {
             "path": f"M{x1:.1f} {y1:.1f}Q{bend_x:.1f} {bend_y:.1f} {tip_x:.1f} {tip_y:.1f}",
             "in_cycle": (better, held) in cycle,
-            "tip": f"{market.label(better)} is preferred to {market.label(held)}" + f" by {holders}" * bool(holders),
+            "tip": f"{market.label(better)} is preferred to {market.label(held)}"
+            + (f" by {holders}" if holders else ""),
         }
 
     return {

@@ -134,7 +134,7 @@ class Assignment(Shares, Displayable):
         if factored or (self.factors and self.size > (most or MAX_LISTED_SHARES)):
             return Table.cut(f"{title}, by type", ("Agent", "Type", "Item", "Share"), self._marginal_lines(), most)
         # With ties and short lists, the order of the lines does not tell how good a bundle is.
-        choice = ["Choice"] * bool(self.instance.features)
+        choice = ["Choice"] if self.instance.features else []
         return Table.cut(title, ("Agent", *self.instance.market.types, "Share", *choice), self._lines(), most)
 
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:

@@ -110,7 +110,7 @@ def describe(preference: Preference, most: int = 9) -> str:
         """From ranks and labels."""
         shown = list(islice(entries, most + 1))
         classes = (" = ".join(label for _, label in tied) for _, tied in groupby(shown[:most], key=itemgetter(0)))
-        return " > ".join([*classes, *["…"] * (len(shown) > most)]) or "none"
+        return " > ".join([*classes, *(["…"] if len(shown) > most else [])]) or "none"
 
     def of_type(orders: Lexicographic, t: int, need: Need) -> str:
         node, count = orders.nodes[t], "" if need == Need() else f" ({need})"

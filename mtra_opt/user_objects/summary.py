@@ -120,7 +120,8 @@ class Summary(Displayable):
             weights = _bands_of(row, self._unit, empty)
             tiers[tier].update(weights)
             for band, concerned in names.items():
-                concerned += [name] * bool(weights[band])
+                if weights[band]:
+                    concerned.append(name)
         return tiers, names
 
     @cached_property
@@ -257,17 +258,20 @@ class Summary(Displayable):
         for title, tallies in (("type", self.by_type), ("priority", self.by_tier)):
             bands = sorted({band for tally in tallies for band in tally.bands()})
             rows = [(BANDS[band], *(amount(t.weights[band], t.unit) for t in tallies)) for band in bands]
-            blocks += [Table(f"Choices by {title}{average}", ("Got", *(t.title for t in tallies)), rows)] * bool(rows)
+            if rows:
+                blocks.append(Table(f"Choices by {title}{average}", ("Got", *(t.title for t in tallies)), rows))
         for title, kind, uses in (("Items", "Item", self.items), ("Quotas", "Quota", self.quotas)):
             lines = ((u.type, u.name, amount(u.used, u.unit), u.bounds, u.state) for u in uses)
             header = ("Type", kind, "Taken", "Places", "")
-            blocks += [Table.cut(f"{title}{average}", header, lines, most)] * bool(uses)
+            if uses:
+                blocks.append(Table.cut(f"{title}{average}", header, lines, most))
         for what, names in (
             ("nothing" if self.counting == "People" else "too few items", self.with_nothing),
             ("something not listed", self.with_unlisted),
         ):
-            blocks += [f"{got} {what}: {listed(names, 20 if most else len(names))}."] * bool(names)
-        return blocks + [" ".join(self.remarks())] * bool(self.remarks())
+            if names:
+                blocks.append(f"{got} {what}: {listed(names, 20 if most else len(names))}.")
+        return blocks + ([" ".join(self.remarks())] if self.remarks() else [])
 
     def __repr__(self) -> str:
         return f"<Summary: {len(self._instance.agents):,} people>"

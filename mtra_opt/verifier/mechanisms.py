@@ -41,7 +41,10 @@ def check_defined(profiles: Profiles, axioms: Collection[str]) -> None:
 def check_mechanism_claim(space: Any, claim: Any) -> str:
     """Returns what was proved, in words."""
     profiles, axioms = read_question(space, claim)
-    named = [name + " in items and types" * (name == "neutral" and len(profiles.market.types) > 1) for name in axioms]
+    named = [
+        name + (" in items and types" if name == "neutral" and len(profiles.market.types) > 1 else "")
+        for name in axioms
+    ]
     evidence, about = values.member(claim, "evidence", "claim"), f"{', '.join(named)}; for {profiles}"
     verdict, kind = values.member(claim, "verdict", "claim"), values.member(evidence, "kind", "evidence")
     require(verdict in ("possible", "impossible"), f"{quoted(verdict)} is not a verdict")
@@ -62,7 +65,9 @@ def check_mechanism_claim(space: Any, claim: Any) -> str:
     used = [tuple(map(ranks_of, problem.preferences)) for problem in setting.profiles]
     if "irreducible" in claim:
         _check_irreducible(profiles, axioms, used, claim["irreducible"])
-    return f"{about}; by {counted(len(used), 'profile')}" + ", none of which can be dropped" * ("irreducible" in claim)
+    return f"{about}; by {counted(len(used), 'profile')}" + (
+        ", none of which can be dropped" if "irreducible" in claim else ""
+    )
 
 
 def _check_forced(space: Any, claim: Any, named: Named) -> None:

@@ -72,9 +72,10 @@ class Profiles:
         supplies = "/".join(",".join(map(str, of_type.values())) for of_type in stock)
         domain = self.domain if isinstance(self.domain, str) else f"{len(self.domain):,} listed"
         parts = [counted(len(self.agents), "agent"), f"{items} item{'s' * (items != '1')}"]
-        parts += [f"supplies {supplies}"] * (set(self.market.supply) != {1})
+        if set(self.market.supply) != {1}:
+            parts.append(f"supplies {supplies}")
         parts += [f"{domain} preferences{' with ties' * self.ties}"]
-        return listed(parts + [f"{self.reports} reports{' with ties' * self.ties}"] * bool(self.reports), 9)
+        return listed(parts + ([f"{self.reports} reports{' with ties' * self.ties}"] if self.reports else []), 9)
 
     def _preference(self, ranks: Ranks) -> Preference:
         return from_classes(self.market, [[self.market.bundles[code] for code in tied] for tied in classes_of(ranks)])

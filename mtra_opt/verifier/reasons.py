@@ -100,7 +100,7 @@ def _unfair(reader: Reader, axioms: frozenset[str], reason: Any) -> list[Conditi
     )
     agent, bundle, holders = reader.agent(reason), reader.bundle(reason), reader.records(reason, "holders")
     require(len(holders) == len(bundle), "each item of the bundle needs a holder, or null if it is spare")
-    conditions = [Condition("none", agent, bundle)] * weak + [Condition("complete", agent, bundle)]
+    conditions = ([Condition("none", agent, bundle)] if weak else []) + [Condition("complete", agent, bundle)]
     for item, holder in zip(bundle, holders, strict=True):
         if holder is None:
             conditions.append(Condition("used-up", item=item))

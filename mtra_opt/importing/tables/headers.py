@@ -36,7 +36,7 @@ def stacked_header(lines: Sequence[Line]) -> list[int]:
 def _adjacent_header(rows: Sequence[list[str]]) -> list[int]:
     for k, (upper, lower) in enumerate(pairwise(rows)):
         if _repeats_in_words(upper, lower) or (k + 2 < len(rows) and _is_import_ids(rows[k + 2])):
-            return [k, k + 1, *[k + 2] * (k + 2 < len(rows) and _is_import_ids(rows[k + 2]))]
+            return [k, k + 1, *([k + 2] if k + 2 < len(rows) and _is_import_ids(rows[k + 2]) else [])]
         if _spans(upper, lower) or _is_import_ids(lower):
             return [k, k + 1]
         if sum(map(bool, upper)) > 2 or (any(map(_is_known, upper)) and all(upper)):

@@ -28,7 +28,9 @@ def require_no_clash(instance: Problem, of_limit: Mapping[int, int]) -> None:
     limits = [market.limits[number] for number in sorted(of_limit)]
     if sum(costs) <= sum(price * market.limits[number].bound for number, price in of_limit.items()):
         raise Undecided("no assignment was found, but the prices do not prove that there is none")
-    labels = [market.limit_label(limit) + f" (supply {limit.bound:,})" * (limit.quota is None) for limit in limits]
+    labels = [
+        market.limit_label(limit) + (f" (supply {limit.bound:,})" if limit.quota is None else "") for limit in limits
+    ]
     names, total = listed(labels, _NAMED), abs(sum(limit.bound for limit in limits))
     signs, plain = {limit.sign for limit in limits}, set(of_limit.values()) == {1} and max(map(abs, costs)) <= 1
     concerned = [agent for agent, cost in enumerate(costs) if cost]

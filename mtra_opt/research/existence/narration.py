@@ -55,7 +55,7 @@ class _Narrator:
         setting = self._setting
         first, most = Instance.of(setting.profiles[0]), setting.market.bundle_count
         yield first.item_table()
-        only_type = f"{setting.market.types[0]}: " * (len(setting.market.types) == 1)
+        only_type = f"{setting.market.types[0]}: " if len(setting.market.types) == 1 else ""
         rankings = [[describe(own, most).removeprefix(only_type) for own in p.preferences] for p in setting.profiles]
         if not self._several:
             yield Table("Preferences", ("Agent", "Best first"), list(zip(setting.agents, rankings[0], strict=True)))
@@ -71,7 +71,8 @@ class _Narrator:
         renamed = [f"{who(agents[a])} to {who(agents[b])}" for a, b in enumerate(link.agents) if a != b]
         renamed += [f"{label(a)} to {label(b)}" for a, b in enumerate(link.items) if a != b]
         how = [] if link.liar is None else [f"{who(agents[link.liar])} misreports"]
-        how += [f"rename {every(renamed)}"] * bool(renamed)
+        if renamed:
+            how.append(f"rename {every(renamed)}")
         return [link_name(number), profile_name(link.source), profile_name(link.target), "; then ".join(how)]
 
     @cached_property
@@ -168,7 +169,7 @@ class _Narrator:
             supposed = [node.cases[k], *(c for c in dict.fromkeys(denied) if c in node.children[k].needs)]
             numbered = {c: next(self._numbers) for c in supposed}
             first, *rest = (f"({number}) {self._words.condition(c)}" for c, number in numbered.items())
-            also = f" As the cases before it are closed, also {every(rest)}." * bool(rest)
+            also = f" As the cases before it are closed, also {every(rest)}." if rest else ""
             yield f"Case {outer}{position}: {first}.{also}"
             yield from self._run(node.children[k], known | numbered, f"{outer}{position}.")
 

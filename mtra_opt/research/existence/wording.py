@@ -116,7 +116,8 @@ class Wording:
         for kind, name in (names | {"same": "symmetry along"}).items():
             own = sorted((c.profile, c.link) for c in conditions if c.kind == kind)
             places = dict.fromkeys(profile_name(k) if name.endswith(" at") else link_name(link) for k, link in own)
-            parts += [f"{name} {', '.join(places)}"] * bool(places)
+            if places:
+                parts.append(f"{name} {', '.join(places)}")
         return parts
 
     def no_envy(self, conditions: Sequence[Condition]) -> str:
@@ -146,19 +147,19 @@ class Wording:
             return at + self._trade(reason)
         if kind == "strict-envy":
             return f"{at}{who(reason['agent'])} must not find the shares of {who(reason['envied'])} strictly better"
-        strong = "strong " * (kind == "passed-bundle")
+        strong = "strong " if kind == "passed-bundle" else ""
         return f"{at}{strong}item-wise fairness must hold for {who(reason['agent'])} at {' + '.join(reason['bundle'])}"
 
     def _trade(self, reason: Json) -> str:
         amounts = [str(record.get("amount", 1)) for record in reason["tuples"]]
         parts, last = [], None
         for record in reason["tuples"]:
-            giver = f"{who(record['agent'])} gives up " * (record["agent"] != last)
+            giver = f"{who(record['agent'])} gives up " if record["agent"] != last else ""
             parts.append(f"{giver}{' + '.join(record['holds'])} for {' + '.join(record['prefers'])}")
             last = record["agent"]
         if reason["kind"] == "cycle":
             return f"there must be no generalized cycle in which {every(parts)}"
-        ratio = f", in the proportions {' : '.join(amounts)}" * (len(set(amounts)) > 1)
+        ratio = f", in the proportions {' : '.join(amounts)}" if len(set(amounts)) > 1 else ""
         efficiency = "efficiency" if reason["kind"] == "trade" else "lexi-efficiency"
         return f"{efficiency} leaves no room for the trade in which {every(parts)}{ratio}"
 

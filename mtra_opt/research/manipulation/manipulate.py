@@ -101,7 +101,7 @@ class Manipulation(Displayable):
     def blocks(self, most: int | None = MAX_SHOWN_ROWS) -> list[Block]:
         methods = "Methods: " + "; ".join(f"{name}: {found}" for name, found in self.methods.items()) + "."
         if self.agent is None or self.misreported is None:
-            return [self.explanation, *[methods] * bool(self.methods)]
+            return [self.explanation, *([methods] if self.methods else [])]
         instance, agent = self.truthful.instance, self.truthful.instance.agent_number(self.agent)
         truth, lie = instance.preferences[agent], self.misreported.instance.preferences[agent]
         outcomes = (self.truthful, self.misreported)

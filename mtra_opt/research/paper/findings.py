@@ -80,6 +80,7 @@ class Effort:
                 return refuted(*wrong)
             totals[exhaustive] += size
         sizes = [", ".join(f"{s.agents}×{s.types}" for s in spaces) for spaces in (whole, [s for s, _ in sampled])]
-        parts = [f"{totals[True]:,} profiles (exhaustive: {sizes[0]})"] * bool(whole)
-        parts += [f"{totals[False]:,} profiles (sampled: {sizes[1]})"] * bool(sampled)
+        parts = [f"{totals[True]:,} profiles (exhaustive: {sizes[0]})"] if whole else []
+        if sampled:
+            parts.append(f"{totals[False]:,} profiles (sampled: {sizes[1]})")
         return Finding("checked", f"on {' and '.join(parts)}{note}")

@@ -48,7 +48,7 @@ class Stage:
         among = f"Among {kind} mechanisms" if kind else "With no symmetry assumed"
         if self.contradictory:
             return f"{among}, the search met a contradiction on {counted(len(self.contradictory), 'profile')}"
-        served = counted(len(self.table), "profile") + " up to renaming" * bool(kind)
+        served = counted(len(self.table), "profile") + (" up to renaming" if kind else "")
         return f"{among}, {self.mechanism or 'the search'} met the axioms on {served}"
 
     def entries(self, table: Table) -> list[Entry]:

@@ -73,7 +73,7 @@ class Domains(Displayable):
             clashes[one].add(other)
             clashes[other].add(one)
         preferences = (
-            (str(k), self._written(k), "yes" * (k in lexicographic), numbers(sorted(clashes[k])))
+            (str(k), self._written(k), ("yes" if k in lexicographic else ""), numbers(sorted(clashes[k])))
             for k in range(len(self.rankings))
         )
         classes = (

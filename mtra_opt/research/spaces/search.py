@@ -47,7 +47,7 @@ class Search(Displayable):
     def explanation(self) -> str:
         if self._answer:
             return f"Found a counterexample. {self._answer.explanation()}"
-        outside = f" The mechanism does not apply to {self.not_applicable:,} of them." * bool(self.not_applicable)
+        outside = f" The mechanism does not apply to {self.not_applicable:,} of them." if self.not_applicable else ""
         if self.exhausted:
             return (
                 f"None found, and the space was exhausted: in no profile of {self.space}, is it so that "

@@ -100,7 +100,7 @@ class Space:
 
     def __str__(self) -> str:
         """A checkpoint is known by this text, so it tells any two spaces apart."""
-        domain = self.domain + " with ties" * self.ties
+        domain = self.domain + (" with ties" if self.ties else "")
         if self.given:
             digest = hashlib.sha256(repr((self.given, self.names)).encode()).hexdigest()[:12]
             domain = f"{counted(len(self.given), 'given preference')} ({digest})"

@@ -71,7 +71,7 @@ def _figure(study: Study, measure: str, summaries: Sequence[Summary]) -> Figure:
         axes[0].set_yscale("log")
         axes[0].yaxis.set_major_formatter("{x:g}")
         axes[0].yaxis.set_minor_formatter("")
-    cut = f"; first {_MAX_PANELS} panels" * (len(panels) > _MAX_PANELS)
+    cut = f"; first {_MAX_PANELS} panels" if len(panels) > _MAX_PANELS else ""
     figure.suptitle(f"{title_of(measure)}\n{study.trials:,} profiles a point, with 95% intervals{cut}", fontsize=10)
     if len(series) > 1 or series[0] in study.mechanisms:
         columns = len(study.mechanisms) if measure == PAIRWISE else len(series)

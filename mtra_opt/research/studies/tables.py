@@ -98,10 +98,11 @@ def write_summaries(folder: Path, summaries: Sequence[Summary]) -> None:
 def _entry(summary: Summary) -> str:
     names = {"unknown": "unknown", "not_applicable": "n/a", "failed": "failed"}
     notes = [f"{summary.missing[status]} {name}" for status, name in names.items() if summary.missing[status]]
-    notes += [f"{summary.estimated} estimated"] * bool(summary.estimated)
+    if summary.estimated:
+        notes.append(f"{summary.estimated} estimated")
     mean = [] if summary.mean is None else [f"{summary.mean:.3g}"]
     interval = ["[{:.3g}, {:.3g}]".format(*summary.interval)] if summary.interval else []
-    return " ".join(mean + interval + [f"({', '.join(notes)})"] * bool(notes))
+    return " ".join(mean + interval + ([f"({', '.join(notes)})"] if notes else []))
 
 
 def series_name(summary: Summary) -> str:
@@ -121,7 +122,7 @@ def measure_tables(study: Study, summaries: Sequence[Summary]) -> list[Table]:
             header = ["Size", "Model", *map(series_name, lines[0][1][start : start + _WIDEST])]
             rows = [
                 [
-                    cell.size + f", supply {cell.supply}" * (supplies and cell.supply > 0),
+                    cell.size + (f", supply {cell.supply}" if supplies and cell.supply > 0 else ""),
                     str(cell.model),
                     *map(_entry, line[start : start + _WIDEST]),
                 ]
