@@ -66,6 +66,9 @@ def run_study(small: bool) -> None:
         cells = []
         for supply in supplies:
             instances = (mtra_opt.read_instance(office(4 * supply, [4] * types, kind, seed)) for seed in range(trials))
-            verdicts = Counter(mtra_opt.lottery(mtra_opt.solve(one), time_limit=5).verdict for one in instances)
+            verdicts = Counter(
+                mtra_opt.certify(mtra_opt.solve(one), "decomposable", time_limit=5)["decomposable"].verdict
+                for one in instances
+            )
             cells.append(f"{verdicts['holds']}" + (f" ({verdicts['unknown']} unknown)" if verdicts["unknown"] else ""))
         row(types, kind, *cells)

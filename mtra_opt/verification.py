@@ -208,6 +208,11 @@ def _mismatch(
         expected = instance if isinstance(instance, Instance) else read_instance(instance)
         if difference := instance_difference(about, expected):
             return f"it is about another instance than the given one: {difference}"
+        has_draw = any(claim.property == "draw" for claim in findings.claims)
+        if has_draw and _listing(about) != _listing(expected):
+            return (
+                "it lists the agents, items or quotas in another order than the given instance, which changes the draw"
+            )
         about = expected
     if assignment is None:
         return None
@@ -219,6 +224,16 @@ def _mismatch(
     if findings.assignment is None:
         return "it holds no assignment to compare with the given one"
     return None if same_assignment(findings.assignment, given) else other
+
+
+def _listing(instance: Problem) -> tuple[object, ...]:
+    market = instance.market
+    return (
+        tuple(instance.agents),
+        market.types,
+        tuple(market.items),
+        [(q.items, q.least, q.most) for q in market.quotas],
+    )
 
 
 def _scope(findings: Findings, document: Json) -> Iterator[str]:

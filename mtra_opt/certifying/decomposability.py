@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _LARGEST_WRITTEN_OUT = 200_000
 _LARGEST_PRODUCT_FOR_A_SOLVER = 60
-_LARGEST_CANONICAL = 500
+LARGEST_CANONICAL, _QUICKLY_CANONICAL, _LARGEST_SHORTENED = 500, 50, 150
 # A draw with overflow looks for an exact lottery within these limits, so they must never change.
 _SMALL_SHARES, _SMALL_UNSETTLED, _SMALL_TRIES = 400, 40, 1_000_000
 _MOST_AGENTS_AT_ONCE = 10
@@ -40,13 +40,22 @@ def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
     if factors and not (inquiry.solver and size <= _LARGEST_PRODUCT_FOR_A_SOLVER):
         yield by_type(inquiry, factors)
         return
-    if not inquiry.solver or size > _LARGEST_CANONICAL:
+    if not inquiry.solver or size > LARGEST_CANONICAL:
         yield from obstructions(inquiry)
-    if not inquiry.solver and size <= _LARGEST_CANONICAL:
+    if size > _LARGEST_PEELED:
+        raise Undecided(
+            f"the assignment has {size:,} positive shares; a lottery is sought for up to {_LARGEST_PEELED:,}"
+        )
+    known: Mapping[tuple[int, ...], int] = {}
+    if inquiry.solver or size > _QUICKLY_CANONICAL:
+        found, known = _peeled(inquiry)
+        yield from found
+    if not inquiry.solver and size <= LARGEST_CANONICAL:
         # It gives up if the outcomes are too many for its graph; a solver does without the graph.
         with suppress(GaveUp):
             yield canonical(inquiry)
-    yield by_peeling(inquiry)
+    model, cells = decomposition_model(inquiry, range(len(inquiry.rows)))
+    yield _verdict(inquiry, cells, model.search(known))
 
 
 def by_type(inquiry: Inquiry, factors: Marginals) -> Proposal:
@@ -119,30 +128,24 @@ def canonical(inquiry: Inquiry) -> Proposal:
     return _verdict(inquiry, cells, model.canonical())
 
 
-def by_peeling(inquiry: Inquiry) -> Proposal:
-    """If peeling is stuck, columns are generated from the allocations that it found. Only that can end in a "no"."""
-    from formulations.decomposition import MAX_SHARES, Decomposition, Mixture
+def _peeled(inquiry: Inquiry) -> tuple[list[Proposal], Mapping[tuple[int, ...], int]]:
+    """A lottery, or else the allocations found so far. Generating columns goes on from those, and can end in a "no"."""
+    from formulations.decomposition import MAX_SHARES, Mixture
     from formulations.peeling import Peeling
 
-    if (size := inquiry.assignment.size) > _LARGEST_PEELED:
-        raise Undecided(
-            f"the assignment has {size:,} positive shares; a lottery is sought for up to {_LARGEST_PEELED:,}"
-        )
-    agents = len(inquiry.rows)
+    agents, size = len(inquiry.rows), inquiry.assignment.size
     held = Cells.of(inquiry, range(agents))
-    problem = inquiry.engine, held.support, held.capacity, held.shares, held.denominator
-    peeling = Peeling(*problem)
+    peeling = Peeling(inquiry.engine, held.support, held.capacity, held.shares, held.denominator)
     is_whole = peeling.run()
     if is_whole and len(peeling.steps) * agents > _LARGEST_IN_FULL:
-        return holds(_written_changes(inquiry.instance, held, peeling.steps))
+        return [holds(_written_changes(inquiry.instance, held, peeling.steps))], {}
     if not is_whole and size > MAX_SHARES:
         raise Undecided(f"peeling left a part of the {size:,} positive shares, too many to settle by an LP")
     allocations = peeling.allocations()
     # The LP also shortens a small lottery that has more outcomes than there are shares.
-    is_done = is_whole and (len(allocations) <= size or size > _SMALL_SHARES)
-    return _verdict(
-        inquiry, held.cells, Mixture(allocations) if is_done else Decomposition(*problem).search(allocations)
-    )
+    if is_whole and (len(allocations) <= size or size > _LARGEST_SHORTENED):
+        return [_verdict(inquiry, held.cells, Mixture(allocations))], {}
+    return [], allocations
 
 
 def _written_changes(instance: Instance, held: Cells, steps: Sequence["Step"]) -> LotteryChanges:

@@ -51,7 +51,7 @@ def draw_holding_back(
         shares = solve(_reduced(instance, caps, scarce, copies), mechanism, speeds=speeds, order=order)
     except NoAssignment as error:
         raise NotApplicable(
-            f"it is impossible to hold back {copies:,} of each item{' and quota' * bool(instance.market.quotas)}: "
+            f"it is impossible to hold back {copies:,} of each item{' and quota' if instance.market.quotas else ''}: "
             f"with that much less, {error}. Or accept some overflow, with --overflow"
         ) from None
     method = replace(chosen_method(shares, None, True, time_limit), bound=0)
@@ -99,7 +99,8 @@ def _cost(whole: Assignment, shares: Assignment, copies: int) -> tuple[Json, str
     }
     first, nothing = ([amount(tally.weights[band], tally.unit) for tally in (after, before)] for band in (0, NOTHING))
     sentences = [
-        f"Held back before the mechanism ran: {copies:,} of each item{' and quota' * bool(market.quotas)} that could "
+        f"Held back before the mechanism ran: {copies:,} of each item{' and quota' if market.quotas else ''} that "
+        "could "
         f"fill up, {counted(cost['places'], 'place')} in all.",
         *([f"That closed {listed(list(map(market.item_label, closed)))}."] if closed else []),
         f"On average {first[0]} get their first choice, instead of {first[1]}.",

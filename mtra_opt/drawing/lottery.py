@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, product
@@ -13,6 +14,7 @@ from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.base.solvers import GIVING_UP, check_solver
 from mtra_opt.base.text import exact, large_count, listed, quoted, readable, suggestion
 from mtra_opt.certifying.certify import certify
+from mtra_opt.certifying.decomposability import LARGEST_CANONICAL, canonical
 from mtra_opt.certifying.inquiry import Inquiry
 from mtra_opt.certifying.overflow import LEAST_OVERFLOW, least_overflow
 from mtra_opt.certifying.registry import first_accepted
@@ -190,6 +192,16 @@ def _table(title: str, outcomes: Iterator[Outcome], most: int | None, overflow: 
     return Table.cut(title, ("Probability", "Allocation", *(["Overflow"] if overflow else [])), lines, shown)
 
 
+def _as_drawn(certificate: Certificate) -> Certificate:
+    """With the lottery that a plain draw would use, if that can find one."""
+    shares, claim = certificate.assignment, certificate["decomposable"]
+    if claim.verdict == "holds" and not exact_factors(shares) and shares.size <= LARGEST_CANONICAL:
+        with suppress(*GIVING_UP):
+            found = first_accepted(inquiry := Inquiry(shares), claim.property, [canonical(inquiry)])
+            return Certificate(shares, [Claim(inquiry, claim.property, found.verdict, found.evidence)])
+    return certificate
+
+
 def lottery(
     assignment: Assignment,
     *,
@@ -205,7 +217,9 @@ def lottery(
     expect(assignment, Assignment, "`solve` or `read_assignment`")
     assignment.instance.require_bundles("listing a lottery")
     if not overflow or exact_factors(assignment) or (assignment.is_estimate and not assignment.origin.handed_in):
-        return Lottery(certify(assignment, ["decomposable"], solver=solver, time_limit=time_limit), overflow)
+        with limited_to(time_limit):
+            certificate = certify(assignment, ["decomposable"], solver=solver, time_limit=time_limit)
+            return Lottery(certificate if solver else _as_drawn(certificate), overflow)
     check_solver(solver)
     announce("Looking for the least overflow")
     inquiry = Inquiry(assignment, solver)

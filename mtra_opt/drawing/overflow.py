@@ -46,10 +46,8 @@ def in_words(overflow: Sequence[Overflow], most: int | None = None) -> str:
 
 def promise(bound: int, with_quotas: bool) -> str:
     if not bound:
-        return f"Whatever the seed, every supply{' and quota' * with_quotas} is kept."
-    return (
-        f"Whatever the seed, no supply is exceeded{', and no quota is missed,' * with_quotas} by more than {bound:,}."
-    )
+        return f"Whatever the seed, every supply{' and quota' if with_quotas else ''} is kept."
+    return f"Whatever the seed, no supply is exceeded{', and no quota is missed,' if with_quotas else ''} by more than {bound:,}."
 
 
 FIND_LOTTERY = (
@@ -62,7 +60,7 @@ def instead(instance: Problem) -> str:
     """What to do with an assignment that is no lottery."""
     keep = (
         "`mtra draw --overflow` draws with exactly these probabilities, and may exceed a supply"
-        f"{' or miss a quota' * bool(instance.market.quotas)} by a few, which it states beforehand; "
+        f"{' or miss a quota' if instance.market.quotas else ''} by a few, which it states beforehand; "
         "with -m, --hold-back sets those few aside first."
     )
     if instance.features:

@@ -105,7 +105,8 @@ class NoticeWriter:
         if is_nothing(self._market, got):
             return "You did not get a place."
         if not whole.choices.lists(got):
-            return f"You did not list {'all of ' * by_type}this. What a list leaves out counts as its last choice."
+            what = "all of this" if by_type else "this"
+            return f"You did not list {what}. What a list leaves out counts as its last choice."
         return "" if by_type else f"This is your {whole.choices.name(got)}.".replace("your past the", "past your")
 
     def _part(self, chances: Chances, tier: int) -> Part:

@@ -134,6 +134,7 @@ def read_seed(evidence: Any) -> str:
 
 def check_draw(subject: Subject, evidence: Any) -> None:
     """The seed draws these `items` from the chances."""
+    require(subject.instance.by_item, "only lists of items are drawn in this way")
     subject.instance.require_chances_of_items("a draw")
     held = balanced_draw(subject.assignment, tossing(HashStream(read_seed(evidence), "draw")))
     require(

@@ -71,7 +71,7 @@ class Profiles:
         items = " × ".join(str(len(of_type)) for of_type in stock)
         supplies = "/".join(",".join(map(str, of_type.values())) for of_type in stock)
         domain = self.domain if isinstance(self.domain, str) else f"{len(self.domain):,} listed"
-        parts = [counted(len(self.agents), "agent"), f"{items} item{'s' * (items != '1')}"]
+        parts = [counted(len(self.agents), "agent"), f"{items} item{'s' if items != '1' else ''}"]
         if set(self.market.supply) != {1}:
             parts.append(f"supplies {supplies}")
         parts += [f"{domain} preferences{' with ties' * self.ties}"]

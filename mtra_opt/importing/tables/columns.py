@@ -85,7 +85,7 @@ class Table:
         return self.place(index, column)
 
     def row_list(self, indices: Sequence[int]) -> str:
-        return f"row{'s' * (len(indices) > 1)} {listed([str(self.rows[i]) for i in indices])}"
+        return f"row{'s' if len(indices) > 1 else ''} {listed([str(self.rows[i]) for i in indices])}"
 
     def select(self, selector: str) -> list[Column]:
         """The columns with this header, position (`#3`, `#3-7`), pattern (`Rank*`), code, question or label."""

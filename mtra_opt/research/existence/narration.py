@@ -183,7 +183,7 @@ class _Narrator:
     def _because(self, premises: Sequence[Condition], known: Known) -> str:
         cited, spelt_out = self._grounds(premises, known)
         if cited:
-            return f"This follows from {cited}{f', since {spelt_out}' * bool(spelt_out)}."
+            return f"This follows from {cited}{f', since {spelt_out}' if spelt_out else ''}."
         if spelt_out:
             return f"This is because {spelt_out}."
         return (
@@ -196,7 +196,9 @@ class _Narrator:
         cited, spelt_out = self._grounds(premises, known)
         what = "choice of outcomes" if self._several else "such lottery" if self._setting.lottery else "assignment"
         if spelt_out:
-            return f"But {spelt_out}. No {what} meets that{f' together with {cited}' * bool(cited)}: a contradiction."
+            return (
+                f"But {spelt_out}. No {what} meets that{f' together with {cited}' if cited else ''}: a contradiction."
+            )
         return f"But no {what} meets {cited}: a contradiction." if cited else f"But there is no {what}."
 
     def _forced(self, known: Known) -> Iterator[Table]:

@@ -101,7 +101,7 @@ class Theorem(Displayable):
         parts = [part for name in self._claim["evidence"]["symmetry"] for part in renamed[name]]
         return (
             f"Possible: {self.known_as or 'a mechanism'} is {wanted} for {self.space}. Its table has {size}"
-            f"{f', up to renaming {listed(parts)}' * bool(parts)}, and was checked exactly."
+            f"{f', up to renaming {listed(parts)}' if parts else ''}, and was checked exactly."
         )
 
     @cached_property
