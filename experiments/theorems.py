@@ -69,7 +69,7 @@ def _frontier(types: int, domain: str, other_than: str | None = None) -> list[mt
     With `other_than`, only the axioms that this mechanism has are combined.
     """
     prove = partial(mtra_opt.prove, 2, types, domain, other_than=other_than)
-    among = {name for name in AXIOMS if not other_than or prove(axioms=name).named_has_axioms}
+    among = {name for name in AXIOMS if not other_than or prove(axioms=name, other_than=None).known_as == other_than}
     undecided, found = [some for some in combinations_of_axioms() if some <= among], dict[Axioms, mtra_opt.Theorem]()
 
     def settled_either_way(axioms: Axioms) -> int:

@@ -47,7 +47,8 @@ def in_words(overflow: Sequence[Overflow], most: int | None = None) -> str:
 def promise(bound: int, with_quotas: bool) -> str:
     if not bound:
         return f"Whatever the seed, every supply{' and quota' if with_quotas else ''} is kept."
-    return f"Whatever the seed, no supply is exceeded{', and no quota is missed,' if with_quotas else ''} by more than {bound:,}."
+    missed = "no supply is exceeded, and no quota is missed," if with_quotas else "no supply is exceeded"
+    return f"Whatever the seed, {missed} by more than {bound:,}."
 
 
 FIND_LOTTERY = (

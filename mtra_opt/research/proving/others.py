@@ -26,6 +26,8 @@ from mtra_opt.verifier.profiles import Profile
 from mtra_opt.verifier.symmetry import Symmetry
 from mtra_opt.verifier.tables import Entry
 
+_SMALL = 8
+
 
 class Others:
     """`str` says how far it has come. `has_axioms` is about the named mechanism."""
@@ -44,8 +46,8 @@ class Others:
         forced = f"{len(self._forced):,} of the {self._seen:,} classes of profiles seen"
         return f"{forced} are forced to {self._named.name}'s outcome, with up to {self._largest:,} freed at once"
 
-    def run(self) -> tuple[Literal["possible", "impossible"], Json] | None:
-        """None if the named mechanism lacks the axioms."""
+    def run(self) -> tuple[Literal["possible", "impossible"], Json, str | None] | None:
+        """As `Search.run`, or None if the named mechanism lacks the axioms."""
         if not self._preferences.listable:
             raise Undecided("there are too many preferences to list")
         classes: Iterable[Profile]
@@ -59,31 +61,37 @@ class Others:
         else:
             raise Undecided(f"the table of {self._named.name} would have more than {MAX_ENTRIES:,} entries")
         self.has_axioms = True
-        if changes := self._changes(classes):
-            reports = list(map(self._question.written, self._preferences.listed))
-            evidence = {"kind": "changes", **self._writer.entries(changes), "reports": reports}
-            return "possible", {"evidence": evidence | ({"named": table} if table else {})}
-        return "impossible", {"evidence": {"kind": "forced", "named": table, "forced": list(self._proofs())}}
+        for most, changes in self._passes(classes):
+            if changes:
+                reports = list(map(self._question.written, self._preferences.listed))
+                evidence = {"kind": "changes", **self._writer.entries(changes), "reports": reports}
+                return "possible", {"evidence": evidence | ({"named": table} if table else {})}, None
+            # No small change will do. Before large ones are tried, a known mechanism may serve.
+            for name, symmetry, entries in self._search.known_tables(self._named.name) if most == _SMALL else ():
+                if any(rows != self._named.rows(profile) for profile, rows in entries):
+                    return "possible", self._writer.table(entries, symmetry), name
+        return "impossible", {"evidence": {"kind": "forced", "named": table, "forced": list(self._proofs())}}, None
 
-    def _changes(self, classes: Iterable[Profile]) -> list[Entry] | None:
-        """The changed entries of another mechanism, or None once every class is forced."""
-        waiting, most = classes, 0
+    def _passes(self, waiting: Iterable[Profile]) -> Iterator[tuple[int, list[Entry] | None]]:
+        """The changed entries of another mechanism, or None when regions of a size are exhausted.
+
+        It ends once every class is forced. In a space that is too large to cover, the first pass is the only one.
+        """
+        most = 0 if isinstance(waiting, list) else 4
         for turn in count():
             left, before = [], len(self._forced)
             for profile in waiting:
                 self._seen += not turn
                 announce(str(self))
-                # In a space that is too large to cover, the first pass is the only one.
-                if changes := self._examine(profile, most if isinstance(waiting, list) else 4):
-                    return changes
+                if changes := self._examine(profile, most):
+                    yield most, changes
                 if self._full.least(profile)[0] not in self._forced:
                     left.append(profile)
-            if not left:
-                break
-            waiting = left[::-1]
+            if not (waiting := left[::-1]):
+                return
             if not most or len(self._forced) == before:
+                yield most, None
                 most = max(1, 2 * most)
-        return None
 
     def _examine(self, profile: Profile, most: int) -> list[Entry] | None:
         """With `most` 0, only the profile's own axioms count."""

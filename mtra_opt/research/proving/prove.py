@@ -85,7 +85,7 @@ class Theorem(Displayable):
             )
         lack = {
             False: f" {name} lacks those axioms, so they do not characterise it.",
-            True: f" {name} has those axioms.",
+            True: f" {name} has those axioms too, so they do not characterise it.",
         }
         return self._plain_explanation(wanted, size) + (
             "" if self.named_has_axioms is None else lack[self.named_has_axioms]
@@ -203,7 +203,7 @@ def prove(
             if named:
                 found = (others := Others(question, named, search)).run()
             # If the named mechanism lacks the axioms, any that has them is another.
-            verdict, parts, known_as = (*found, None) if found else search.run()
+            verdict, parts, known_as = found or search.run()
             certificate = question.certificate(verdict, parts)
             announce("Checking the certificate")
             try:

@@ -76,14 +76,10 @@ class Search:
 
     def run(self) -> tuple[Literal["possible", "impossible"], Json, str | None]:
         """The verdict, the parts of its claim, and any known mechanism that it is. May raise one of GIVING_UP."""
-        question, start, writer = self._question, self._preferences.unanimous(), self.writer
-        symmetries = list(self._symmetries())
-        candidates = [(name, symmetries[0]) for name in known.ANONYMOUS]
-        if not symmetries[-1].anonymous:
-            candidates.append((known.DICTATORSHIP, Symmetry(question.profiles, False, symmetries[0].neutral)))
-        for name, symmetry in candidates:
-            if self.least_entries(symmetry) <= MAX_ENTRIES and (entries := self.table_of(name, symmetry)):
-                return "possible", writer.table(entries, symmetry), name
+        start, writer, symmetries = self._preferences.unanimous(), self.writer, list(self._symmetries())
+        for name, symmetry, entries in self.known_tables():
+            return "possible", writer.table(entries, symmetry), name
+        question = self._question
         promising = None
         for symmetry in symmetries:
             self._stages.append(stage := Stage(question, symmetry, start))
@@ -99,6 +95,16 @@ class Search:
         if len(tables) == len(stage.contradictory):
             parts |= writer.irreducibility(map(stage.entries, tables.values()))
         return "impossible", parts, None
+
+    def known_tables(self, but: str | None = None) -> Iterator[tuple[str, Symmetry, list[Entry]]]:
+        """Those of the project's mechanisms that have the axioms."""
+        symmetries = list(self._symmetries())
+        candidates = [(name, symmetries[0]) for name in known.ANONYMOUS if name != but]
+        if not symmetries[-1].anonymous:
+            candidates.append((known.DICTATORSHIP, Symmetry(self._question.profiles, False, symmetries[0].neutral)))
+        for name, symmetry in candidates:
+            if self.least_entries(symmetry) <= MAX_ENTRIES and (entries := self.table_of(name, symmetry)):
+                yield name, symmetry, entries
 
     def table_of(self, name: str, symmetry: Symmetry) -> list[Entry] | None:
         """A known mechanism's, or None if it lacks an axiom."""
