@@ -160,16 +160,10 @@ def test_a_form_that_needs_questions_and_its_recipe_next_term(visitor):
     Path("jesień.csv").write_text(rows, encoding="utf-8")
     visitor.add("jesień.csv")
     visitor.click("Read the form")
-    while not visitor.page.get_by_role("button", name="Show the chances").count():
-        question = visitor.page.locator("#question")
-        if "order" in question.inner_text() and question.get_by_role("textbox").count():
-            question.get_by_role("textbox").fill("super>dobrze>słabo")
-            visitor.click("^Answer$")
-        else:
-            question.get_by_role("button").first.click()
-            visitor.wait()
-        assert not visitor.error()
-    assert re.search("<b>Ala</b>\t.*Glina > Szachy > Film", visitor.text()), visitor.text()[-900:]
+    visitor.click("items, with words of a scale")
+    visitor.page.locator("#question").get_by_role("textbox").fill("super>dobrze>słabo")
+    visitor.click("^Answer$")
+    assert re.search("<b>Ala</b>\t.*Glina > Szachy > Film", visitor.text())
     visitor.draw_and_compare()
 
     Path("wiosna.csv").write_text(rows.replace("Ola", "Ula"), encoding="utf-8")
