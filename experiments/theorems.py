@@ -63,12 +63,12 @@ def fewest(axioms: Axioms) -> list[str]:
     return [name for name in AXIOMS if name in kept]
 
 
-def _frontier(types: int, domain: str, other_than: str | None = None) -> list[mtra_opt.Theorem]:
+def _frontier(domain: str, other_than: str | None = None) -> list[mtra_opt.Theorem]:
     """The minimal impossible combinations, then the maximal possible ones. No other verdict implies theirs.
 
     With `other_than`, only the axioms that this mechanism has are combined.
     """
-    prove = partial(mtra_opt.prove, 2, types, domain, other_than=other_than)
+    prove = partial(mtra_opt.prove, 2, 2, domain, other_than=other_than)
     among = {name for name in AXIOMS if not other_than or prove(axioms=name, other_than=None).known_as == other_than}
     undecided, found = [some for some in combinations_of_axioms() if some <= among], dict[Axioms, mtra_opt.Theorem]()
 
@@ -86,7 +86,7 @@ def _frontier(types: int, domain: str, other_than: str | None = None) -> list[mt
 
 def the_map() -> Named:
     for domain in DOMAINS:
-        for number, theorem in enumerate(_frontier(2, domain), 1):
+        for number, theorem in enumerate(_frontier(domain), 1):
             yield f"{domain}-{number:02}-{theorem.verdict}", theorem
 
 
@@ -107,9 +107,14 @@ def lexicographic() -> Named:
 
 
 def characterisations() -> Named:
-    for types, domain in ((2, "lexicographic"), (2, "linear"), (3, "lexicographic")):
-        for number, theorem in enumerate(_frontier(types, domain, "mps"), 1):
-            yield f"{domain}-2x{types}-{number:02}-{theorem.verdict}", theorem
+    """At 2 × 3 the whole frontier is out of reach, so the sets that characterise MPS at 2 × 2 are tried there."""
+    for domain in ("linear", "lexicographic"):
+        frontier = _frontier(domain, "mps")
+        for number, theorem in enumerate(frontier, 1):
+            yield f"{domain}-2x2-{number:02}-{theorem.verdict}", theorem
+    for number, small in enumerate((theorem for theorem in frontier if not theorem), 1):
+        theorem = mtra_opt.prove(2, 3, "lexicographic", axioms=small.axioms, other_than="mps", time_limit=60)
+        yield f"lexicographic-2x3-{number:02}-{theorem.verdict}", theorem
 
 
 def one_type() -> Named:
@@ -136,11 +141,21 @@ def stored(part: str) -> dict[str, Json]:
 
 
 def _store(part: str, theorems: Iterable[tuple[str, mtra_opt.Theorem]]) -> None:
-    heading("Certificate", "Axioms", "Verdict", "Profiles", "Mechanism")
+    heading("Certificate", "Axioms", "Verdict", "Profiles", "Mechanism", "The named one has the axioms")
     packed = io.BytesIO()
     with tarfile.open(fileobj=packed, mode="w:xz") as archive:
         for name, theorem in theorems:
-            row(name, ", ".join(theorem.axioms), theorem.verdict, theorem.profiles, theorem.known_as or "")
+            row(
+                name,
+                ", ".join(theorem.axioms),
+                theorem.verdict,
+                theorem.profiles,
+                theorem.known_as or "",
+                theorem.named_has_axioms,
+            )
+            if theorem.verdict == "unknown":
+                print(theorem.explanation)
+                continue
             text, member = json.dumps(theorem.certificate()).encode(), tarfile.TarInfo(f"{name}.json")
             member.size = len(text)
             archive.addfile(member, io.BytesIO(text))

@@ -1,5 +1,5 @@
 import random
-from itertools import permutations, product
+from itertools import accumulate, permutations, product
 
 import pytest
 
@@ -87,3 +87,30 @@ def test_the_three_by_two_table_passes_a_separate_check_on_a_sample():
         for agent, report in product(agents, domain):
             lying = shares(agents | {agent: report})[agent]
             assert lying == rows[agent] or not reference.dominates(problem.rankings[agent], lying, rows[agent])
+
+
+def test_the_characterisations_verify():
+    stored = theorems.stored("characterisations") | theorems.stored("one-type")
+    assert all(mtra_opt.verify(document).valid for document in stored.values())
+    verdicts = [stored[f"{name}.json"]["claims"][0]["verdict"] for name in ("rp-3", "ps-3", "ps-4")]
+    assert verdicts == ["impossible", "impossible", "possible"]
+
+
+def test_nobody_gains_by_a_lie_around_the_other_mechanism_for_four():
+    certificate = theorems.stored("one-type")["ps-4.json"]
+    evidence, other = certificate["claims"][0]["evidence"], TableMechanism(certificate)
+
+    def cums(profile, agent, truth):
+        agents = {name: {"orders": {"F": order}} for name, order in zip("1234", profile, strict=True)}
+        row = other(mtra_opt.read_instance({"types": certificate["space"]["types"], "agents": agents})).marginals(
+            "1234"[agent]
+        )
+        return list(accumulate(row["F"].get(item, 0) for item in truth))
+
+    for entry, agent in product(evidence["entries"], range(4)):
+        changed = [evidence["preferences"][k]["orders"]["F"] for k in entry["profile"]]
+        for report in map(list, permutations(changed[agent])):
+            beside = [*changed[:agent], report, *changed[agent + 1 :]]
+            for honest, lying in ((changed, beside), (beside, changed)):
+                truthful, lied = (cums(profile, agent, honest[agent]) for profile in (honest, lying))
+                assert truthful == lied or any(a > b for a, b in zip(truthful, lied, strict=True))
