@@ -25,3 +25,4 @@ done
 cd ../..
 python -m experiments.supplies experiments/results/supplies.json
 python -m experiments.theorems
+python -m experiments.lexicographic_deadlines
