@@ -13,7 +13,7 @@ from mtra_opt.base.shell import command_text
 from mtra_opt.importing.build import imported
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.questions import Question
-from mtra_opt.importing.recipe import PREFERENCE_ROLES, ROLES, Recipe, read_recipe
+from mtra_opt.importing.recipe import PREFERENCE_ROLES, ROLES, Recipe, names_file, read_recipe
 from mtra_opt.importing.refusal import ImportRefused, run_or_refuse
 from mtra_opt.importing.tables.columns import Column, Table
 from page.python.files import INSTANCE, RECIPE, out
@@ -26,33 +26,34 @@ _question: Question | None = None
 
 
 def _recipe(answers: Json) -> Recipe:
-    return Recipe().updated(answers)
+    return Recipe().updated({key: dict(v["pairs"]) if isinstance(v, dict) else v for key, v in answers.items()})
 
 
-def start(forms: Mapping[str, str], tables: Mapping[str, str], recipe: str | None) -> Json:
-    """The first answers. `forms` maps each type to its file, and `tables` each argument to its file."""
+def _answers(arguments: Json) -> Json:
+    """A mapping travels as pairs. JavaScript would sort keys such as "3" and "2", and columns count in their order."""
+    return {key: {"pairs": list(v.items())} if isinstance(v, Mapping) else v for key, v in arguments.items()}
+
+
+def start(forms: list[tuple[str, str]], tables: Mapping[str, str], recipe: str | None) -> Json:
+    """The first answers. `forms` pairs each type with its file, and `tables` maps each argument to its file."""
+    types = dict(forms)
     if recipe is None:
-        return {"answers": _recipe({"types": forms, **tables}).given()}
+        return {"answers": _answers({"types": types, **tables})}
     saved = read_recipe(recipe)
     new_names = {name: os.path.basename(name) for name in _files_of(saved.given())}
-    for old, new in ((saved.types, forms), *((getattr(saved, key), file) for key, file in tables.items())):
+    for old, new in ((saved.types, types), *((getattr(saved, key), file) for key, file in tables.items())):
         olds, news = ({name.partition("#")[0] for name in _files_of(files)} for files in (old, new))
         if len(olds) == len(news) == 1:
             new_names[olds.pop()] = news.pop()
     answers = _renamed(saved.given(), new_names)
-    return {"answers": {key: file for key, file in tables.items() if key not in answers} | answers}
+    return {"answers": _answers({**tables, **answers})}
 
 
 def _files_of(value: Any) -> Iterator[str]:
     if isinstance(value, Mapping | tuple):
         for part in value.values() if isinstance(value, Mapping) else value:
             yield from _files_of(part)
-    elif isinstance(value, str) and os.path.splitext(value.partition("#")[0])[1].lower() in (
-        ".csv",
-        ".tsv",
-        ".txt",
-        ".xlsx",
-    ):
+    elif isinstance(value, str) and names_file(value):
         yield value
 
 
@@ -82,7 +83,7 @@ def read(answers: Json) -> Json:
         instance = run_or_refuse(recipe, attempt)
     except ImportRefused as refusal:
         _question = refusal.questions[0]
-        options = [{"text": option.text, "answers": option.arguments} for option in _question.options]
+        options = [{"text": option.text, "answers": _answers(option.arguments)} for option in _question.options]
         result: Json = {"question": {"text": _question.text, "options": options, "prompt": _question.prompt}}
     except InputError as error:
         result = {"problem": str(error)}
@@ -126,13 +127,13 @@ def type_in(answers: Json, text: str) -> Json:
     _repeat(answers)
     if _question is None:
         raise InputError("there is no open question")
-    return {"answers": _question.arguments_for(text)}
+    return {"answers": _answers(_question.arguments_for(text))}
 
 
 def give_role(answers: Json, sheet: int, column: int, role: str) -> Json:
     _repeat(answers)
     table = _job.tables[sheet]
-    return {"answers": _job.with_role(table, table.columns[column], role).given()}
+    return {"answers": _answers(_job.with_role(table, table.columns[column], role).given())}
 
 
 def _repeat(answers: Json) -> None:

@@ -46,21 +46,18 @@ function startFrom(example) {
 async function read() {
   const uses = JSON.stringify([...state.uses]);
   if (uses === state.startedFrom) return readWith(state.history);
-  /** @type {Record<string, string>} */
-  const forms = Object.create(null);
-  /** @type {Record<string, string>} */
-  const others = {};
+  const [forms, others] = [new Map(), new Map()];
   for (const [name, { kind, types }] of state.uses) {
     const [target, keys] = kind === "form" ? [forms, types.split(",").map((type) => type.trim())] : [others, [kind]];
     for (const key of keys) {
-      if (key in target)
-        throw new Refusal(`${target[key]} and ${name} are given for the same thing. Change or remove one.`);
-      target[key] = name;
+      if (target.has(key))
+        throw new Refusal(`${target.get(key)} and ${name} are given for the same thing. Change or remove one.`);
+      target.set(key, name);
     }
   }
-  const { recipe = null, ...tables } = others;
-  if (!Object.keys(forms).length) throw new Refusal("Add the answers to a form first.");
-  const { answers } = await python.call("reading.start", { forms, tables, recipe }, state.files);
+  const { recipe = null, ...tables } = Object.fromEntries(others);
+  if (!forms.size) throw new Refusal("Add the answers to a form first.");
+  const { answers } = await python.call("reading.start", { forms: [...forms], tables, recipe }, state.files);
   await readWith([...state.history, answers]);
   state.startedFrom = uses;
 }

@@ -29,7 +29,7 @@ const RULES = [
 /** @param {any} value */
 function asText(value) {
   if (value === undefined || typeof value === "string") return value ?? "";
-  return (Array.isArray(value) ? value : Object.entries(value).map((pair) => pair.join("="))).join(", ");
+  return (Array.isArray(value) ? value : value.pairs.map((/** @type {string[]} */ pair) => pair.join("="))).join(", ");
 }
 
 /** @param {string} text @param {boolean | undefined} isList */
@@ -37,7 +37,7 @@ function fromText(text, isList) {
   const parts = text.split(",").map((part) => part.trim());
   if (isList) return parts;
   return parts.every((part) => part.includes("="))
-    ? Object.fromEntries(parts.map((part) => part.split(/\s*=\s*(?=[^=]*$)/)))
+    ? { pairs: parts.map((part) => part.split(/\s*=\s*(?=[^=]*$)/)) }
     : text.trim();
 }
 

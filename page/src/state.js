@@ -2,7 +2,7 @@
 
 import { python } from "./work.js";
 
-/** @typedef {Record<string, any>} Answers the arguments of `import_instance` */
+/** @typedef {Record<string, any>} Answers the arguments of `import_instance`, with each mapping as `{pairs}` */
 
 export const state = {
   /** @type {Map<string, Uint8Array>} */

@@ -229,3 +229,11 @@ def test_the_file_is_small_and_has_no_gpl_library():
     names = zipfile.ZipFile(io.BytesIO(base64.b64decode(packed))).namelist()
     assert {"mtra_opt", "jinja2"} <= (folders := {name.partition("/")[0] for name in names})
     assert folders.isdisjoint({"preflibtools", "prefsampling", "flint"})
+
+
+def test_columns_named_by_numbers_keep_their_order(visitor):
+    Path("form.csv").write_text("Name,1,2\nAda,Clay,Judo\nBo,Judo,Clay")
+    Path("last.json").write_text('{"types": {"club": "form.csv"}, "columns": {"2": "choice", "1": "choice"}}')
+    visitor.add("form.csv", "last.json")
+    visitor.click("Read the form")
+    assert re.search("Ada\t.*Judo > Clay", visitor.text())
