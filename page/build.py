@@ -40,7 +40,7 @@ RUNTIME = {
     "XZ Utils": "0BSD",
     "SQLite": "blessing",
 }
-RUNTIME_FILES = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip")
+RUNTIME_FILES = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm")
 EXAMPLES = ("clubs.csv", "club-places.csv", "camp.csv", "topics.csv", "slots.csv")
 _NOT_NEEDED = {"__pycache__", "tests", "cli", "research", "running", "coq_export"}
 
@@ -90,7 +90,7 @@ def page() -> str:
         **{name: (MODULES / "pyodide" / name).read_bytes() for name in RUNTIME_FILES},
         **{name: (ROOT / "examples" / "forms" / name).read_bytes() for name in EXAMPLES},
         "pyodide-lock.json": json.dumps(lock).encode(),
-        "worker.js": (PAGE / "bundled" / "worker.js").read_bytes(),
+        **{name: (PAGE / "bundled" / name).read_bytes() for name in ("worker.js", "python_stdlib.zip")},
         "packages.zip": _archive(),
     }
     return Template((PAGE / "src" / "page.html").read_text(encoding="utf-8")).substitute(
