@@ -30,8 +30,13 @@ def _stored() -> Iterator[tuple[str, bytes]]:
 
 
 def published_impossibilities() -> dict[str, Json]:
+    """Without the characterisations, which are not exported."""
     documents = ((name, json.loads(content)) for name, content in _stored() if b'"impossible"' in content)
-    return {name: d for name, d in documents if any(c["verdict"] == "impossible" for c in d.get("claims", ()))}
+    return {
+        name: d
+        for name, d in documents
+        if any(c["verdict"] == "impossible" and "other_than" not in c for c in d.get("claims", ()))
+    }
 
 
 def exported(certificate: Json) -> Source:

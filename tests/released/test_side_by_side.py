@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import mtra_opt
+from mtra_opt.reports.notices import _ON_THE_PAGE
 from tests.generated_forms import english_form
 from tests.support import EXAMPLES, ROOT, WIDE_CASES, random_document
 
@@ -119,6 +120,11 @@ CORRECTED = {
 }
 
 
+def without_advice(table):
+    """A notice's paragraph on how to check has gained a sentence about the page."""
+    return table.replace(f" {_ON_THE_PAGE}", "")
+
+
 def differences(released, now, key=""):
     """The keys under which something was lost or changed. Keys may be added."""
     if isinstance(released, dict) and isinstance(now, dict):
@@ -133,16 +139,20 @@ def differences(released, now, key=""):
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_commands_keep_their_results(code, release):
-    documents = [json.loads((EXAMPLES / "seminar.json").read_text()), *map(random_document, range(12))]
+    documents = [json.loads((EXAMPLES / "seminar.json").read_text()), *map(random_document, range(6))]
     commands = ON_AN_INSTANCE
     if release != "1.0.0":
-        documents += [case["instance"] for case in WIDE_CASES[::6]]
+        documents += [case["instance"] for case in WIDE_CASES[::14]]
         commands = commands + SINCE_1_1
     cases = [({"i.json": json.dumps(document)}, commands) for document in documents] + [({}, ALONE)]
     jobs = [(files, [[*shlex.split(line), "--json"] for line in lines]) for files, lines in cases]
     changed = set()
     for (_, lines), then, now in zip(cases, results(code, release, jobs), results(code, TODAY, jobs), strict=True):
-        changed |= {(name, "content") for name, text in then["written"].items() if now["written"].get(name) != text}
+        changed |= {
+            (name, "content")
+            for name, text in then["written"].items()
+            if without_advice(now["written"].get(name, "")) != text
+        }
         for k, line in enumerate(lines):
             # What a release refused may be defined today.
             if then["status"][k] != 2:

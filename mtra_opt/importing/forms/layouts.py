@@ -98,7 +98,7 @@ def _found(cells: ItemCells, columns: list[Column], topic: Topic) -> Answers:
 
 
 def _check_headed(cells: ItemCells, columns: Sequence[Column]) -> None:
-    if not (unheaded := [column for column in columns if not column.header]):
+    if not (unheaded := [column for column in columns if not column.header and any(column.cells)]):
         return
     job, table, first = cells.job, cells.table, unheaded[0]
     index = next(i for i, cell in enumerate(first.cells) if cell)
