@@ -30,7 +30,7 @@ _CHECK = (
     "show your result. The draw is fair if the input was fixed before anyone knew the seed."
 )
 _ON_THE_PAGE = (
-    "With no terminal, ask the office for the page mtra.html too. Open it, choose “Check a draw”, and give it the "
+    "With no terminal, ask the office for the page mtra.html too. Open it, choose 'Check a draw', and give it the "
     "published files, the seed and your name."
 )
 
