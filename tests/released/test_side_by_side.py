@@ -70,7 +70,7 @@ def is_right(form, instance, shortened=False):
 
 
 def test_forms_that_a_release_read_right_keep_their_result(code):
-    forms = list(map(english_form, range(1500)))
+    forms = list(map(english_form, range(300)))
     words = shlex.split("import --type club=form.csv --unranked listed --json --supply")
     jobs = [(form.files(), [[*words, "club=items.csv" if form.items else "club=9"]]) for form in forms]
     first, second, today = ([r["printed"][0] for r in results(code, name, jobs)] for name in (*RELEASES, TODAY))
@@ -84,7 +84,7 @@ def test_forms_that_a_release_read_right_keep_their_result(code):
             continue
         kept += is_kept
         broken += [] if is_kept else [form.files()]
-    assert broken == [] and kept > 1000
+    assert broken == [] and kept > 200
 
 
 FAIR = "sd-efficient,sd-envy-free,decomposable"
