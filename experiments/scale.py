@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 import mtra_opt
 from experiments import inputs
 from experiments.measuring import Measurement, command, heading, row
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.ranking import from_codes
-from mtra_opt.model.shares import Marginals
 from mtra_opt.user_objects.assignment import Assignment
 
 _PROMISES = {

@@ -11,12 +11,13 @@ from mtra_opt.base.documents import Json, PathLike, Source
 from mtra_opt.base.errors import NoAssignment, Undecided, UnknownName
 from mtra_opt.base.limits import VERIFY_TIME_LIMIT
 from mtra_opt.base.text import counted
-from mtra_opt.files.assignments import Infeasible
+from mtra_opt.files.compact_assignments import Infeasible
 from mtra_opt.files.documents import opened
+from mtra_opt.files.instance_forms import digest, written_instance
 from mtra_opt.model.problem import Problem
 from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.verifier.certificate import CheckedClaim, Findings, OwnRun, check_certificate
-from mtra_opt.verifier.identity import digest, instance_difference, same_assignment
+from mtra_opt.verifier.identity import instance_difference, same_assignment
 
 if TYPE_CHECKING:
     from mtra_opt.certifying.results import Certificate
@@ -189,7 +190,7 @@ def _sizes(instance: Problem) -> Json:
     wider = {"quotas": len(market.quotas), "forbidden bundles": len(market.forbidden)}
     wider["tiers"] = len(instance.tiers) * any(instance.tier_of)
     sizes = {"agents": len(instance.agents), "types": len(market.types), "items": len(market.items)}
-    return {**sizes, **{key: size for key, size in wider.items() if size}, "digest": digest(instance)}
+    return {**sizes, **{key: size for key, size in wider.items() if size}, "digest": digest(written_instance(instance))}
 
 
 def _mismatch(

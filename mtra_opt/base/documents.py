@@ -12,3 +12,4 @@ Source = PathLike | Mapping[str, Any]
 FORMAT_VERSION = 1
 VERSION_2 = 2
 VERSION_3 = 3
+VERSION_4 = 4

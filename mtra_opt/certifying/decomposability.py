@@ -13,8 +13,8 @@ from mtra_opt.base.text import exact
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds, written_cell
 from mtra_opt.certifying.lottery_evidence import LotteryChanges
 from mtra_opt.model.caps import Caps
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.market import Bundle
-from mtra_opt.model.shares import Marginals
 from mtra_opt.rounding.nested import exact_factors, lottery_of_type
 from mtra_opt.rounding.obstructions import Conflicts
 from mtra_opt.user_objects.instance import Instance
@@ -60,7 +60,7 @@ def decomposable(inquiry: Inquiry) -> Iterator[Proposal]:
 
 def by_type(inquiry: Inquiry, factors: Marginals) -> Proposal:
     instance = inquiry.instance
-    if sum(len(m) for row in factors.weights for m in row) * len(instance.agents) > _LARGEST_WRITTEN_OUT:
+    if factors.count * len(instance.agents) > _LARGEST_WRITTEN_OUT:
         return holds({"kind": "product"})
     lotteries = {
         name: [

@@ -9,7 +9,7 @@ from mtra_opt.certifying.evidence import Group, PriceList
 from mtra_opt.certifying.inquiry import Inquiry, Proposal, fails, holds
 from mtra_opt.certifying.peeling import Improvable, Peeling, peel
 from mtra_opt.model.market import Bundle
-from mtra_opt.verifier.envy import Phases
+from mtra_opt.verifier.phases import Phases
 from mtra_opt.verifier.subject import grouped
 
 Trades = dict[Improvable, int]
@@ -39,7 +39,7 @@ def _without_a_model(inquiry: Inquiry) -> Iterator[Proposal]:
     yield from inquiry.steps_of_origin()
     if inquiry.is_narrow and inquiry.instance.lexicographic and inquiry.assignment.as_product:
         # A guess that is right for LexiPS: items are dearer the earlier they close over its phases.
-        order = grouped(Phases(inquiry, by_importance=True).closing)
+        order = grouped(Phases.of(inquiry, "by-importance").closing)
         yield holds({"kind": "prices", "order": inquiry.written_order(order), "prices": []})
 
 

@@ -12,7 +12,7 @@ from mtra_opt.files.assignment_forms import factored
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.model.item_lists import ORDER
 from mtra_opt.model.item_shares import ItemShares
-from mtra_opt.model.shares import Marginals
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.verifier.items import cums, envies
 from mtra_opt.verifier.subject import Subject
 

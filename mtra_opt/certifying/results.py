@@ -9,7 +9,7 @@ from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json, 
 from mtra_opt.base.errors import InputError, truth_of
 from mtra_opt.base.text import quoted, suggestion
 from mtra_opt.certifying.explain import explain
-from mtra_opt.files.assignment_forms import compact, listed
+from mtra_opt.files.assignment_forms import beside_instance, listed
 from mtra_opt.files.assignments import parse_assignment
 from mtra_opt.files.storage import write_json
 from mtra_opt.model.item_lists import ORDER, ORDER_IN_WORDS
@@ -118,8 +118,9 @@ def _has_changes(claim: Json) -> bool:
 
 
 def certificate_document(instance: Instance, claims: list[Json], assignment: Assignment | None = None) -> Json:
-    shares = {} if assignment is None else {"assignment": compact(assignment)}
-    parts = {"instance": instance.to_dict(), **shares}
+    parts = {"instance": instance.to_dict()}
+    if assignment is not None:
+        parts["assignment"] = beside_instance(assignment, parts["instance"])
     versions = [part["format_version"] for part in parts.values()]
     versions += [VERSION_2 for claim in claims if claim["property"] in ("least-overflow", "ex-post-efficient")]
     versions += [VERSION_3 for claim in claims if claim["property"] == "draw" or _has_changes(claim)]

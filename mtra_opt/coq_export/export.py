@@ -16,12 +16,12 @@ from mtra_opt.coq_export import impossibilities, library, verdicts
 from mtra_opt.coq_export.files import CoqClaim, CoqFile
 from mtra_opt.coq_export.parts import AND, MAX_STEPS, MAX_WORDS, NotExported, Part, proved
 from mtra_opt.coq_export.terms import Terms, filled
+from mtra_opt.files.instance_forms import digest, written_instance
 from mtra_opt.files.storage import write_text
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.ranking import FullRanking
 from mtra_opt.model.shares import Shares
 from mtra_opt.verifier.certificate import Findings
-from mtra_opt.verifier.identity import digest
 from mtra_opt.verifier.profiles import read_profiles
 from mtra_opt.verifier.subject import Subject
 
@@ -171,7 +171,7 @@ def _heading(instance: Problem | None, claims: Sequence[CoqClaim]) -> str:
         "Only the definitions, the theorem and the data need reading.",
     ]
     if instance:
-        sentences.append(f"The instance has the SHA-256 digest {digest(instance)}.")
+        sentences.append(f"The instance has the SHA-256 digest {digest(written_instance(instance))}.")
         if instance.features:
             sentences.append(f"Beyond the paper's model it has {listed(instance.features, 9)}.")
     known = ("holds", "fails", "possible", "impossible")

@@ -18,8 +18,8 @@ from mtra_opt.drawing.overflow import FIND_LOTTERY, instead
 from mtra_opt.files import values
 from mtra_opt.files.documents import opened
 from mtra_opt.model.caps import Caps
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.market import Bundle
-from mtra_opt.model.shares import Marginals
 from mtra_opt.rounding.listed import LISTED_KINDS, listed_lottery
 from mtra_opt.rounding.nested import exact_factors, outcome_of_type
 from mtra_opt.rounding.walk import Rows, walk, walk_bound

@@ -6,17 +6,20 @@ from functools import cache
 from itertools import count
 from typing import Any, cast
 
-from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json
+from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, VERSION_4, Json
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.limits import MAX_FILE_BYTES, MAX_LISTED_SHARES
 from mtra_opt.base.text import exact, large_count
+from mtra_opt.files.instance_forms import digest
 from mtra_opt.files.spreadsheet import csv_text
 from mtra_opt.model.item_shares import ItemShares
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.rows import ListedRow, TimedRow
-from mtra_opt.model.shares import Marginals, Shares
+from mtra_opt.model.shares import Shares
 
 _PLAIN_BYTES = 4 * 2**20
+_MOST_MEALS_WRITTEN = 200_000
 
 
 def _heading(assignment: Shares) -> Json:
@@ -80,13 +83,29 @@ def compact(assignment: Shares, prefer_factored: bool = False) -> Json:
     factors = assignment.as_product if prefer_factored else assignment.factors
     if not prefer_factored and _bytes_needed(assignment.size, assignment.denominator) <= _PLAIN_BYTES:
         return listed(assignment)
-    if factors:
-        shares = sum(len(marginal) for row in factors.weights for marginal in row)
-        if _bytes_needed(shares, factors.unit) <= _PLAIN_BYTES:
-            return factored(assignment)
+    if factors and _bytes_needed(factors.count, factors.unit) <= _PLAIN_BYTES:
+        return factored(assignment)
     if not factors and assignment.moments and assignment.size > 3 * len(assignment.moments):
         return _timed(assignment, assignment.moments)
     return _packed(assignment, factors)
+
+
+def beside_instance(assignment: Shares, written_instance: Json) -> Json:
+    """The form for a certificate. Closing times give the shares only together with the preferences that it holds."""
+    times, factors = assignment.closing_times, assignment.factors
+    if (
+        not times
+        or assignment.instance.features
+        or (factors.count if factors else assignment.size) <= _MOST_MEALS_WRITTEN
+    ):
+        return compact(assignment)
+    market, closed = assignment.instance.market, list[list[list[str]]]([[] for _ in times.moments])
+    for item, mark in enumerate(times.level):
+        if mark < len(closed):
+            closed[mark].append(market.item_key(item))
+    written = {"instance": digest(written_instance), "eats": times.eats, "closed": closed}
+    written["moments"] = list(map(exact, times.moments))
+    return _heading(assignment) | {"format_version": VERSION_4, "closing_times": written}
 
 
 def _timed(assignment: Shares, moments: Sequence[int]) -> Json:

@@ -1,7 +1,6 @@
 """Reading an assignment in any of its written forms, and checking that it is feasible."""
 
-from collections.abc import Collection, Iterable, Mapping
-from operator import lt
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from gmpy2 import lcm, mpz
@@ -12,47 +11,53 @@ from mtra_opt.base.limits import MAX_DIGITS, MAX_TOTAL_DIGITS
 from mtra_opt.base.numbers import Rational
 from mtra_opt.base.text import quoted, readable
 from mtra_opt.files import values
+from mtra_opt.files.compact_assignments import Infeasible, Weights, parse_closing_times, parse_packed, parse_timed
 from mtra_opt.files.item_shares import fault_of_row
 from mtra_opt.files.values import within
 from mtra_opt.model.item_shares import ItemShares
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Problem
-from mtra_opt.model.rows import TimedRow
-from mtra_opt.model.shares import Marginals, Shares
+from mtra_opt.model.shares import Shares
 
 # For each agent, her shares as Rational. A product has one such part for each type, with bundles of one item.
 Part = list[dict[Bundle, Rational]]
-# The same as whole numbers over one denominator.
-Weights = list[dict[Bundle, int]]
 
 
 _FORMS = ("shares", "marginals", "packed", "timed")
+_ONE_FORM = "give only one of 'shares', 'marginals', 'packed', 'timed' and 'closing_times'"
 # The last five come with the shares that `solve --json` and `exists --json` print.
 _KEYS = [*_FORMS, "format_version", "mechanism", "estimate", "notes", "product"]
 _KEYS += ["schedule", "verdict", "properties", "explanation", "reason"]
 
 
-class Infeasible(InputError):
-    """Well-formed shares that do not add up, or that break a supply, a quota or a veto."""
+def forms_in(document: Any) -> list[str]:
+    """Before version 4, a key `closing_times` was someone's own."""
+    is_newer = document.get("format_version") in (4, "4", "4.0")
+    return [key for key in ((*_FORMS, "closing_times") if is_newer else _FORMS) if key in document]
 
 
-def parse_assignment(document: Any, instance: Problem, place: str = "") -> Shares:
+def parse_assignment(document: Any, instance: Problem, place: str = "", is_own_instance: bool = False) -> Shares:
     values.check_version(document, place)
-    forms = [key for key in _FORMS if key in document]
+    forms = forms_in(document)
     if instance.by_item and forms != ["marginals"]:
         raise UnknownName("for lists of items, give 'marginals': each agent's chance of each item, by type", place)
     if forms == ["shares", "marginals"]:
         # `solve -m per-type-ps` gives both for one type, where they say the same.
         assignment, again = (parse_assignment({key: document[key]}, instance, place) for key in forms)
-        if len(instance.market.types) > 1 or assignment.by_type != again.by_type:
-            raise InputError("give only one of 'shares', 'marginals', 'packed' and 'timed'", place)
+        if len(instance.market.types) > 1 or vars(assignment.by_type) != vars(again.by_type):
+            raise InputError(_ONE_FORM, place)
         values.warn_of_other_keys(document, _KEYS, place)
     elif forms == ["timed"]:
         values.warn_of_other_keys(document, _KEYS, place)
-        assignment = feasible(_timed(document["timed"], instance, within(place, "timed")), place)
+        assignment = feasible(parse_timed(document["timed"], instance, within(place, "timed")), place)
+    elif forms == ["closing_times"]:
+        values.warn_of_other_keys(document, [*_KEYS, *forms], place)
+        at = within(place, "closing_times")
+        assignment = feasible(parse_closing_times(document["closing_times"], instance, at, is_own_instance), place)
     elif forms == ["packed"]:
         values.warn_of_other_keys(document, _KEYS, place)
-        assignment = assemble(instance, *_packed(document["packed"], instance, within(place, "packed")), place)
+        assignment = assemble(instance, *parse_packed(document["packed"], instance, within(place, "packed")), place)
     else:
         assignment = assemble(instance, *over_one_denominator(parse_parts(document, instance, place)), place)
     assignment.origin.handed_in = True
@@ -68,8 +73,8 @@ def parse_assignment(document: Any, instance: Problem, place: str = "") -> Share
 
 
 def parse_parts(document: Any, instance: Problem, place: str = "") -> list[Part]:
-    if sum(key in values.mapping(document, place) for key in _FORMS) > 1:
-        raise InputError("give only one of 'shares', 'marginals', 'packed' and 'timed'", place)
+    if len(forms_in(values.mapping(document, place))) > 1:
+        raise InputError(_ONE_FORM, place)
     if any(key in document for key in _FORMS):
         values.warn_of_other_keys(document, _KEYS, place)
     if "marginals" not in document:
@@ -92,7 +97,7 @@ class _ShareReader:
         share = values.rational(value, place, 2 * MAX_DIGITS)
         if share < 0:
             raise InputError(f"a share cannot be negative, but this is {readable(share)}", place)
-        self._digits += _digits(share.denominator) + _digits(share.numerator)
+        self._digits += values.digits(share.denominator) + values.digits(share.numerator)
         if self._digits > MAX_TOTAL_DIGITS // 4:
             raise PastLimit(f"the shares have more than {MAX_TOTAL_DIGITS // 4:,} digits in all", place)
         if type(value) is str:
@@ -128,15 +133,10 @@ def parse_shares(entries: Any, instance: Problem, place: str) -> Part:
     return rows
 
 
-def _by_agent(value: Any, instance: Problem, place: str) -> Iterable[tuple[int, Any, str]]:
-    for name, entry in values.named(value, "agent", place).items():
-        yield (values.lookup(name, instance.agent_numbers, "agent", place), entry, f"{place}.{name}")
-
-
 def _marginals(value: Any, instance: Problem, place: str) -> list[Part]:
     market, read_share = instance.market, _ShareReader()
     parts: list[Part] = [[{} for _ in instance.agents] for _ in market.types]
-    for agent, by_type, at in _by_agent(value, instance, place):
+    for agent, by_type, at in values.by_agent(value, instance.agent_numbers, place):
         for type_name, shares in values.named(by_type, "type", at).items():
             t, here = values.type_number(type_name, market, at), f"{at}.{type_name}"
             for item, share in values.named(shares, "item", here).items():
@@ -144,92 +144,11 @@ def _marginals(value: Any, instance: Problem, place: str) -> list[Part]:
     return parts
 
 
-def _packed(value: Any, instance: Problem, place: str) -> tuple[list[Weights], int]:
-    market = instance.market
-    denominator = values.whole(values.member(value, "denominator", place), f"{place}.denominator")
-    written = values.sequence(values.member(value, "numerators", place), f"{place}.numerators")
-    _check_total_digits(len(written), denominator)
-    numerators = [values.whole(text, f"{place}.numerators") for text in written]
-    if not all(0 < numerator <= denominator for numerator in numerators):
-        raise InputError("every numerator must be from 1 to the denominator", f"{place}.numerators")
-    given = values.sequence(values.member(value, "parts", place), f"{place}.parts")
-    if len(given) not in (1, len(market.types)):
-        raise InputError("there must be one part, or one for each type", f"{place}.parts")
-    parts: list[Weights] = []
-    for t, part in enumerate(given):
-        at = f"{place}.parts[{t}]"
-        names = [values.sequence(x, at) for x in values.sequence(values.member(part, "bundles", at), at)]
-        if len(given) == 1:
-            bundles = [values.bundle(x, market, at) for x in names]
-        else:
-            bundles = [(values.item_number(x[0] if len(x) == 1 else x, market, t, at),) for x in names]
-        rows: Weights = [{} for _ in instance.agents]
-        bundle_at, numerator_at = dict(enumerate(bundles)), dict(enumerate(numerators))
-        for agent, flat, here in _by_agent(values.member(part, "rows", at), instance, f"{at}.rows"):
-            flat = values.sequence(flat, here)
-            try:
-                held, weights = map(bundle_at.__getitem__, flat[::2]), map(numerator_at.__getitem__, flat[1::2])
-                rows[agent] = dict(zip(held, weights, strict=True))
-            except (KeyError, TypeError, ValueError):
-                raise InputError("expected pairs of positions in 'bundles' and 'numerators'", here) from None
-            if 2 * len(rows[agent]) != len(flat):
-                raise InputError("a bundle is repeated", here)
-        parts.append(rows)
-    return parts, denominator
-
-
-def _timed(value: Any, instance: Problem, place: str) -> Shares:
-    """Moments that rise from 0 to the denominator, and for each agent her bundles with their ends."""
-    written = values.sequence(values.member(value, "moments", place), at := f"{place}.moments")
-    _check_total_digits(len(written) + len(instance.market.items), values.whole(written[-1], at) if written else 1)
-    moments: list[int] = []
-    for text in written:
-        moments.append(values.whole(text, at))
-        if moments[0] or (len(moments) > 1 and moments[-1] <= moments[-2]):
-            raise InputError("the moments must rise from 0", at)
-    names = values.sequence(values.member(value, "bundles", place), at := f"{place}.bundles")
-    bundle_at = {str(k): values.bundle(x, instance.market, at) for k, x in enumerate(names)}
-    moment_at = {str(k): k for k in range(len(moments))}
-    rows: dict[int, TimedRow] = {}
-    for agent, row, at in _by_agent(values.member(value, "rows", place), instance, f"{place}.rows"):
-        checkpoint()
-        held, until = (values.note(values.member(row, key, at), at).split() for key in ("bundles", "ends"))
-        try:
-            bundles, ends = list(map(bundle_at.__getitem__, held)), list(map(moment_at.__getitem__, until))
-        except KeyError:
-            raise InputError("expected positions in 'bundles' and 'moments'", at) from None
-        if len(bundles) != len(ends) or ends[-1:] != [len(moments) - 1] or not all(map(lt, [0, *ends], ends)):
-            raise Infeasible("the bundles must end one after another, and the last at the last moment", at)
-        rows[agent] = TimedRow(instance.preferences[agent], bundles, ends, moments)
-    if len(rows) < len(instance.agents):
-        raise Infeasible("some agent has no shares", f"{place}.rows")
-    timed = [rows[agent] for agent in range(len(rows))]
-    if all(checkpoint() and row.preference.in_order(row.bundles) for row in timed):
-        return Shares(instance, timed, moments[-1])
-    # The preferences are not those that the shares were written for, so the rows must be sorted again.
-    _check_total_digits(sum(row.size() for row in timed), moments[-1])
-    if any(len(row.weights) < row.size() for row in timed):
-        raise InputError("a bundle is repeated", f"{place}.rows")
-    return Shares.listed(instance, [row.weights for row in timed], moments[-1])
-
-
-def _digits(number: int) -> int:
-    """Right, or one too many."""
-    return number.bit_length() * 30103 // 100000 + 1
-
-
-def _check_total_digits(count: int, denominator: int) -> None:
-    digits = _digits(denominator)
-    if digits > MAX_DIGITS + 2 or digits * count > MAX_TOTAL_DIGITS:
-        cause = f"over a common denominator the numbers pass the limit of {MAX_DIGITS:,} digits each"
-        raise PastLimit(f"{cause}, or of {MAX_TOTAL_DIGITS:,} in all")
-
-
 def common_denominator(numbers: Collection[Rational]) -> int:
     denominator = mpz(1)
     for bottom in {number.denominator for number in numbers}:
         denominator = lcm(denominator, bottom)
-        _check_total_digits(len(numbers), denominator)
+        values.check_total_digits(len(numbers), denominator)
     return int(denominator)
 
 
@@ -245,7 +164,7 @@ def over_one_denominator(parts: list[Part]) -> tuple[list[Weights], int]:
 def assemble(instance: Problem, parts: list[Weights], denominator: int, place: str = "") -> Shares:
     """The assignment with these whole numerators. Raises Infeasible unless it is one."""
     market = instance.market
-    _check_total_digits(len(market.items) + len(instance.agents), mpz(denominator) ** len(parts))
+    values.check_total_digits(len(market.items) + len(instance.agents), mpz(denominator) ** len(parts))
     if instance.by_item:
         chances = [[_by_item(row) for row in rows] for rows in zip(*parts, strict=True)]
         return feasible(ItemShares(instance, Marginals(chances, denominator)), place)

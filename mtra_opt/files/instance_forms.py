@@ -1,5 +1,7 @@
 """How an instance is written. docs/maintainer/files.md describes it."""
 
+import hashlib
+import json
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
@@ -91,3 +93,9 @@ def _tree(market: Market, node: Node) -> Json:
     if node.otherwise:
         document["else"] = _tree(market, node.otherwise)
     return document
+
+
+def digest(written: Json) -> str:
+    """SHA-256 of a `written_instance`, in compact ASCII JSON, without what no verdict depends on."""
+    content = {key: value for key, value in written.items() if key not in ("format_version", "filled_in", "details")}
+    return hashlib.sha256(json.dumps(content, separators=(",", ":"), check_circular=False).encode()).hexdigest()

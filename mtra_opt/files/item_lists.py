@@ -63,9 +63,7 @@ def parse_clashes(value: Any, market: Market, place: str) -> list[tuple[int, ...
 def _item(value: Any, market: Market, place: str) -> int:
     """`[type, name]`, the text `type:name`, or a name that only one type has."""
     if isinstance(value, list | tuple):
-        if len(value) != 2:
-            raise InputError(f"an item is written as [type, name], not {quoted(value)}", place)
-        return values.item_number(value[1], market, values.type_number(value[0], market, place), place)
+        return values.typed_item(value, market, place)
     name = values.name(value, place)
     if len(found := [known[name] for known in market.number_of if name in known]) == 1:
         return found[0]

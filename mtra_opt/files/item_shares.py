@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.text import listed, quoted, readable
 from mtra_opt.model.item_lists import ItemLists
-from mtra_opt.model.rows import Marginal
+from mtra_opt.model.marginals import Marginal
 
 
 def fault_of_row(lists: ItemLists, row: Sequence[Marginal], unit: int) -> str | None:

@@ -3,14 +3,15 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from gmpy2 import mpz
 
+from mtra_opt.base.documents import VERSION_4
 from mtra_opt.base.errors import InputError, PastLimit, UnknownName
-from mtra_opt.base.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NAME_LENGTH
+from mtra_opt.base.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NAME_LENGTH, MAX_TOTAL_DIGITS
 from mtra_opt.base.numbers import Rational
 from mtra_opt.base.text import counted, listed, quoted, suggestion
 from mtra_opt.files.decoding import warn
@@ -18,6 +19,7 @@ from mtra_opt.model.market import Bundle, Market
 
 _FRACTION = re.compile(r"([+-]?[0-9]+)(?:\s*/\s*([0-9]+))?")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,9}))?")
+_VERSIONS = [written for k in range(1, VERSION_4 + 1) for written in (k, str(k), f"{k}.0")]
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -55,8 +57,8 @@ def warn_of_other_keys(value: Any, known: Collection[str], place: str) -> None:
 
 def check_version(document: Any, place: str = "") -> None:
     version = mapping(document, place).get("format_version", 1)
-    if isinstance(version, bool) or version not in (1, "1", "1.0", 2, "2", "2.0", 3, "3", "3.0"):
-        cause = f"format version {quoted(version)} is unknown to this release, which reads 1 to 3"
+    if isinstance(version, bool) or version not in _VERSIONS:
+        cause = f"format version {quoted(version)} is unknown to this release, which reads 1 to {VERSION_4}"
         raise InputError(f"{cause}; a newer mtra-opt may read it", place)
 
 
@@ -113,6 +115,12 @@ def item_number(value: Any, market: Market, t: int, place: str) -> int:
     return lookup(value, market.number_of[t], f"{quoted(market.types[t])} item", place)
 
 
+def typed_item(pair: Any, market: Market, place: str) -> int:
+    if len(sequence(pair, place)) != 2:
+        raise InputError(f"an item is written as [type, name], not {quoted(pair)}", place)
+    return item_number(pair[1], market, type_number(pair[0], market, place), place)
+
+
 def bundle(value: Any, market: Market, place: str) -> Bundle:
     """A list of names, or text such as `pizza+tea`."""
     if not isinstance(value, list | tuple):
@@ -158,3 +166,20 @@ def whole(value: Any, place: str) -> int:
     if (number := rational(value, place)).denominator != 1:
         raise InputError(f"expected a whole number, found {quoted(value)}", place)
     return int(number)
+
+
+def by_agent(value: Any, agents: Mapping[str, int], place: str) -> Iterable[tuple[int, Any, str]]:
+    for name, entry in named(value, "agent", place).items():
+        yield (lookup(name, agents, "agent", place), entry, f"{place}.{name}")
+
+
+def digits(number: int) -> int:
+    """Right, or one too many."""
+    return number.bit_length() * 30103 // 100000 + 1
+
+
+def check_total_digits(count: int, denominator: int) -> None:
+    length = digits(denominator)
+    if length > MAX_DIGITS + 2 or length * count > MAX_TOTAL_DIGITS:
+        cause = f"over a common denominator the numbers pass the limit of {MAX_DIGITS:,} digits each"
+        raise PastLimit(f"{cause}, or of {MAX_TOTAL_DIGITS:,} in all")

@@ -1,5 +1,6 @@
 """The eating algorithms: MPS in which each agent has her own piecewise-constant speed."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable
@@ -29,26 +30,28 @@ def read_paces(instance: Instance, options: Options) -> list[Pace]:
 def eating(instance: Instance, options: Options) -> Assignment:
     instance.require_only((), "eating at given speeds", "MPS takes them")
     paces = read_paces(instance, options)
-    process = Eating(instance)
-    changes = defaultdict(list)
-    for agent, (preference, pace) in enumerate(zip(instance.preferences, paces, strict=True)):
-        eater = process.add(agent, preference.picker(process.available), pace[0][1])
+    scale = math.lcm(*(int(speed.denominator) for pace in paces for _, speed in pace))
+    process, changes = Eating(instance, "bundles", scale), defaultdict(list)
+    for preference, pace in zip(instance.preferences, paces, strict=True):
+        eater, pick = process.add(preference), preference.picker(process.available)
+        process.speeds[eater] = int(pace[0][1] * scale)
         for (time, _), (_, speed) in pairwise(pace):
-            changes[time].append((eater, speed))
+            changes[time].append((eater, pick, int(speed * scale)))
     for time in sorted(changes):
         process.eat_until(time)
-        for eater, speed in changes[time]:
-            process.set_speed(eater, speed)
+        for eater, pick, whole_speed in changes[time]:
+            process.set_speed(eater, pick(0) or (), whole_speed)
     process.eat_until(1)
-    process.clear()
 
-    rows = []
-    for eater, pace in zip(process.eaters, paces, strict=True):
-        eaten = map(_eaten_by(pace), (process.times[mark] for mark in eater.marks))
-        rows.append({x: end - start for x, (start, end) in zip(eater.bundles, pairwise(eaten), strict=True)})
+    times, rows = process.closing_times(), []
+    time_at = [Rational(moment, times.unit) for moment in times.moments]
+    for preference, pace in zip(instance.preferences, paces, strict=True):
+        bundles, ends = times.bundles_eaten(preference, 0)
+        eaten = map(_eaten_by(pace), (time_at[mark] for mark in (0, *ends)))
+        rows.append({x: end - start for x, (start, end) in zip(bundles, pairwise(eaten), strict=True)})
     (weights,), denominator = over_one_denominator([rows])
     assignment = Assignment.listed(instance, weights, denominator)
-    assignment.schedule = process.schedule()
+    assignment.schedule = process.schedule(times)
     return assignment
 
 

@@ -5,10 +5,9 @@ from dataclasses import replace
 from mtra_opt.base.errors import NotApplicable
 from mtra_opt.base.text import quoted
 from mtra_opt.mechanisms.options import Options
-from mtra_opt.mechanisms.simultaneous_eating import Eating
+from mtra_opt.mechanisms.simultaneous_eating import eaten_by_type
 from mtra_opt.mechanisms.type_by_type import mps_on_each_type
 from mtra_opt.model.lexicographic import Lexicographic
-from mtra_opt.model.tree import separate_picker
 from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.user_objects.instance import Instance
 
@@ -39,14 +38,7 @@ def lexips(instance: Instance, options: Options) -> Assignment:
         assignment = mps_on_each_type(instance, turns, options)
         assignment.origin.steps = [replace(s, tier=s.tier // phases) for s in assignment.origin.steps or ()]
     else:
-        process = Eating(instance)
-        for phase in range(phases):
-            for agent, preference in enumerate(profile):
-                order = preference.orders[preference.importance[phase]]
-                process.add(agent, separate_picker([order], process.available))
-            process.eat_until(phase + 1)
-            process.clear()
-        assignment = process.outcome(by_type=True)
+        assignment = eaten_by_type(instance, "by-importance")
     if cause := envy_cause(instance):
         assignment.notes.append(
             f"Warning: {cause}, and then LexiPS can cause envy. It stays sd-efficient and decomposable. "

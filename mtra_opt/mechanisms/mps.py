@@ -21,13 +21,12 @@ def plain_eating(instance: Instance) -> Assignment | None:
     """Without ties, looking ahead changes nothing if in the end everyone is served and every minimum is met."""
     if "ties" in instance.features:
         return None
-    process = Eating(instance)
+    process = Eating(instance, "bundles")
     for number, tier in enumerate(instance.tiers):
         for agent in tier:
-            process.add(agent, instance.preferences[agent].picker(process.available))
+            process.add(instance.preferences[agent])
         process.eat_until(number + 1)
         if not process.clear():
             return None
     assignment = process.outcome()
-    assignment.origin.steps = process.price_steps()
     return None if instance.market.quotas and min(assignment.slack) < 0 else assignment

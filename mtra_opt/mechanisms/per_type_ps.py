@@ -5,10 +5,9 @@ from mtra_opt.base.text import quoted
 from mtra_opt.mechanisms.leximin.several_items import SeveralItems
 from mtra_opt.mechanisms.mps import mps
 from mtra_opt.mechanisms.options import Options
-from mtra_opt.mechanisms.simultaneous_eating import Eating
+from mtra_opt.mechanisms.simultaneous_eating import eaten_by_type
 from mtra_opt.mechanisms.type_by_type import Chances, joined, one_type
 from mtra_opt.model.item_shares import ItemShares
-from mtra_opt.model.tree import separate_picker
 from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.user_objects.instance import Instance
 from mtra_opt.user_objects.item_assignment import assignment_of
@@ -21,18 +20,13 @@ def per_type_ps(instance: Instance, options: Options) -> Assignment:
     if instance.features and len(instance.market.types) == 1:
         return mps(instance, options)
     instance.require_only((), "per-type PS", "MPS takes them")
-    process = Eating(instance)
     for agent, preference in enumerate(instance.preferences):
-        if (orders := preference.item_orders()) is None:
+        if preference.item_orders() is None:
             raise NotApplicable(
                 "per-type PS needs one order of each type's items, but the preference of agent "
                 f"{quoted(instance.agents[agent])} is not separable: her order depends on the rest of the bundle"
             )
-        for order in orders:
-            process.add(agent, separate_picker([order], process.available))
-    process.eat_until(1)
-    process.clear()
-    return process.outcome(by_type=True)
+    return eaten_by_type(instance, "together")
 
 
 def chances_without_clashes(instance: Instance, options: Options) -> Assignment:

@@ -1,205 +1,213 @@
-"""Simultaneous eating, driven by events: only the eaters of an item that runs out do any work."""
+"""Simultaneous eating, driven by events: only the eaters of an item that runs out do any work.
+
+It finds the closing times and keeps no meal, as those follow from them. Times are whole numbers over a common
+denominator, which grows by a small factor from one moment to the next, so no gcd of two long numbers is needed.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from heapq import heappop, heappush
-from itertools import groupby, pairwise
-from operator import attrgetter, itemgetter
+from typing import cast
 
-from gmpy2 import lcm, mpz
+from gmpy2 import mpz
 
 from mtra_opt.base.budget import announce, checkpoint
 from mtra_opt.base.numbers import Rational
+from mtra_opt.model.closing_times import ClosingTimes, Eats, courses_of
+from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.market import Bundle
-from mtra_opt.model.preference import Picker
-from mtra_opt.model.prices import PriceStep
-from mtra_opt.model.rows import ListedRow, Row, TimedRow
-from mtra_opt.model.shares import Marginals
+from mtra_opt.model.preference import Preference
 from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.user_objects.instance import Instance
-from mtra_opt.user_objects.schedule import Schedule, Sitting
+from mtra_opt.user_objects.schedule import Schedule
 
-# Whole speeds stay plain integers, which are quicker.
-Speed = Rational | int
+# A bundle, or a single item, which is quicker.
+Food = Bundle | int
+# It goes down her list, and may leave out what is no longer available.
+Eater = Iterator[Food]
 
-
-class Eater(Sitting):
-    __slots__ = ("pick", "speed")
-
-    def __init__(self, agent: int, pick: Picker, speed: Speed, mark: int) -> None:
-        self.agent, self.bundles, self.marks, self.pick, self.speed = agent, [], [mark], pick, speed
-
-
-_SPEED = attrgetter("speed")
+_KEY_BITS = 56
 
 
 class Eating:
-    """At time t, what is left under limit k is `_reserve[k] - _rate[k] * t`. Minimums are not watched."""
+    """At time t, `_reserve[k] / _over[k] - _rate[k] * t` is left under limit k. Minimums are not watched.
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    All eat at speed 1, unless `speeds` has each eater's, as a whole number over `scale`.
+    """
+
+    def __init__(self, instance: Instance, eats: Eats, scale: int = 1) -> None:
+        self.instance, self._eats = instance, eats
         market = instance.market
-        supply = [limit.bound for limit in market.limits] if market.quotas else market.supply
+        bounds = [limit.bound for limit in market.limits] if market.quotas else market.supply
         self.available = [1] * len(market.items)
-        self._open = [1] * len(supply) if market.quotas else self.available
-        self._limits_in = cache(self._maximums_in) if market.quotas else None
-        self.times = [Rational(0)]
-        self.eaters: list[Eater] = []
+        self.speeds: dict[Eater, int] = {}
+        self._now, self._unit = mpz(0), mpz(1)
+        # Each moment over the denominator of its own time, and the factor by which that grew.
+        self._moments = [(self._now, 1)]
         self._standing: list[Eater] = []
-        self._eating: dict[Bundle, list[Eater]] = {}
-        self._bundles_with: list[list[Bundle]] = [[] for _ in supply]
-        self._ran_out: list[tuple[int, int]] = []
-        self._reserve = list(map(Rational, supply))
-        self._rate: list[Speed] = [0] * len(supply)
-        self._rate_change: dict[int, Speed] = defaultdict(int)
-        self._due: list[Rational | None] = [None] * len(supply)
-        self._queue: list[tuple[float, Rational, int]] = []
-        self._last_moment = Rational(max(len(market.types), len(instance.tiers)))
+        self._eating: dict[Food, list[Eater]] = {}
+        # None for each closed item. While eaters are served, what they pick comes after those.
+        self._picked: dict[Food, list[Eater] | None] = defaultdict(list)
+        self._limits_in: dict[Food, Sequence[int]] = {}
+        self._food_under: list[list[Food]] = [[] for _ in bounds]
+        self._closed_at: dict[int, int] = {}
+        self._reserve, self._over = [bound * scale for bound in bounds], [self._unit] * len(bounds)
+        self._rate = [0] * len(bounds)
+        self._rate_change: dict[int, int] = defaultdict(int)
+        # The leading bits of the time at which each limit will be reached. An entry of the queue without them is stale.
+        self._due = [-1] * len(bounds)
+        self._queue: list[tuple[int, int]] = []
         self._all_served = True
-        for limit in [limit for limit, bound in enumerate(supply) if not bound]:
+        for limit in [limit for limit, bound in enumerate(bounds) if not bound]:
             self._close(limit)
 
-    def _maximums_in(self, bundle: Bundle) -> list[int]:
-        market = self.instance.market
-        return [limit for item in bundle for limit in market.limits_of[item] if market.limits[limit].sign > 0]
-
-    def _close(self, limit: int) -> None:
-        self._open[limit] = 0
-        if self._limits_in:
-            for item in self.instance.market.limits[limit].items:
-                self.available[item] = 0
-        self._ran_out.append((len(self.times) - 1, limit))
-        self._finish(self._bundles_with[limit])
-
-    def add(self, agent: int, pick: Picker, speed: Speed = 1) -> Eater:
-        self.eaters.append(eater := Eater(agent, pick, speed, len(self.times) - 1))
-        self._standing.append(eater)
+    def add(self, preference: Preference) -> Eater:
+        if isinstance(preference, Lexicographic) and len(preference.orders) == 1 and not preference.market.forbidden:
+            return self.add_order(preference.orders[0])
+        self._standing.append(eater := iter(partial(preference.picker(self.available), 0), None))  # type: ignore[arg-type]
         return eater
 
-    def set_speed(self, eater: Eater, speed: Speed) -> None:
+    def add_order(self, order: Sequence[int]) -> Eater:
+        self._standing.append(eater := iter(order))
+        return eater
+
+    def set_speed(self, eater: Eater, best: Bundle, speed: int) -> None:
+        """`best` is her best available bundle."""
         self._serve()
-        for item in eater.pick(0) or ():
-            self._rate_change[item] += speed - eater.speed
-        eater.speed = speed
+        for item in best:
+            self._rate_change[item] += speed - self.speeds[eater]
+        self.speeds[eater] = speed
 
     def eat_until(self, end: Rational | int) -> None:
-        queue, due, end = self._queue, self._due, Rational(end)
-        while self.times[-1] < end:
+        while self._now * end.denominator < end.numerator * self._unit:
             checkpoint()
             self._serve()
             self._apply_rate_changes()
-            while queue and due[queue[0][2]] is not queue[0][1]:
-                heappop(queue)
-            self.times.append(now := min(queue[0][1], end) if queue else end)
-            while queue and queue[0][1] == now:
-                _, time, limit = heappop(queue)
-                if due[limit] is time:
-                    self._close(limit)
-            announce("Eating", len(self._ran_out), len(due))
+            numerator, divisor, reached = self._next_moment(end)
+            growth = divisor // (common := math.gcd(numerator % divisor, divisor))
+            self._now, self._unit = numerator // common, self._unit * growth
+            self._moments.append((self._now, growth))
+            for limit in reached:
+                self._close(limit)
+            announce("Eating", len(self._closed_at), len(self._due))
+
+    def _next_moment(self, end: Rational | int) -> tuple[int, int, list[int]]:
+        """Its numerator, over the unit times a divisor; that divisor; and the limits that are then reached."""
+        queue, due, unit = self._queue, self._due, self._unit
+        while queue and due[queue[0][1]] != queue[0][0]:
+            heappop(queue)
+        numerator, divisor, reached = end.numerator * unit, end.denominator, list[int]()
+        # Rounding down keeps the order, so only times with the same leading bits need be compared in full.
+        first, candidates = queue[0][0] if queue else None, set()
+        while queue and queue[0][0] == first:
+            candidates.add(heappop(queue)[1])
+        waiting = [limit for limit in sorted(candidates) if due[limit] == first]
+        for limit in waiting:
+            reserve, rate = self._reserve[limit] * (unit // self._over[limit]), self._rate[limit]
+            if (later := reserve * divisor - numerator * rate) < 0:
+                numerator, divisor, reached = reserve, rate, [limit]
+            elif later == 0:
+                reached.append(limit)
+        for limit in set(waiting).difference(reached):
+            heappush(queue, (due[limit], limit))
+        return numerator, divisor, reached
 
     def clear(self) -> bool:
         """Everyone stops eating. Returns whether all had something to eat until now."""
         self._finish(list(self._eating))
-        # The eaters live on in the schedule, which should not keep their pickers.
-        while self._standing:
-            del self._standing.pop().pick
+        self._standing = []
         return self._all_served
 
-    def _finish(self, bundles: Iterable[Bundle]) -> None:
-        mark = len(self.times) - 1
-        for bundle in bundles:
-            if eaters := self._eating.pop(bundle, None):
-                speed: Speed = 0
-                for eater in eaters:
-                    speed += eater.speed
-                    eater.bundles.append(bundle)
-                    eater.marks.append(mark)
-                for limit in self._limits_in(bundle) if self._limits_in else bundle:
+    def _close(self, limit: int) -> None:
+        self._closed_at[limit], self._due[limit] = len(self._moments) - 1, -1
+        for item in (limit,) if limit < len(self.available) else self.instance.market.limits[limit].items:
+            self.available[item], self._picked[item] = 0, None
+        self._finish(self._food_under[limit])
+
+    def _finish(self, foods: Iterable[Food]) -> None:
+        for food in foods:
+            if eaters := self._eating.pop(food, None):
+                speed = sum(map(self.speeds.__getitem__, eaters)) if self.speeds else len(eaters)
+                for limit in self._limits_in.pop(food):
                     self._rate_change[limit] -= speed
                 self._standing += eaters
 
     def _serve(self) -> None:
-        """Those who pick the same bundle are handled together, which matters when preferences are alike."""
-        picked: dict[Bundle | None, list[Eater]] = defaultdict(list)
+        """Those who pick the same are handled together, which matters when preferences are alike."""
+        picked, closed = self._picked, len(self._picked)
         for eater in self._standing:
-            picked[eater.pick(0)].append(eater)
-        self._standing = []
-        eating, change = self._eating, self._rate_change
-        for bundle, group in picked.items():
-            if bundle is None:
-                self._all_served = False
-                continue
-            speed = group[0].speed if len(group) == 1 else sum(map(_SPEED, group))
-            limits = self._limits_in(bundle) if self._limits_in else bundle
-            for limit in limits:
-                change[limit] += speed
-            if bundle in eating:
-                eating[bundle] += group
+            for food in eater:
+                if (eaters := picked[food]) is not None:
+                    eaters.append(eater)
+                    break
             else:
-                eating[bundle] = group
-                for limit in limits:
-                    self._bundles_with[limit].append(bundle)
+                self._all_served = False
+        self._standing = []
+        while len(picked) > closed:
+            food, eaters = cast("tuple[Food, list[Eater]]", picked.popitem())
+            if food in self._eating:
+                self._eating[food] += eaters
+            else:
+                self._eating[food], self._limits_in[food] = eaters, self._maximums_in(food)
+                for limit in self._limits_in[food]:
+                    self._food_under[limit].append(food)
+            speed = sum(map(self.speeds.__getitem__, eaters)) if self.speeds else len(eaters)
+            for limit in self._limits_in[food]:
+                self._rate_change[limit] += speed
+
+    def _maximums_in(self, food: Food) -> Sequence[int]:
+        market, items = self.instance.market, (food,) if isinstance(food, int) else food
+        if not market.quotas:
+            return items
+        return [limit for item in items for limit in market.limits_of[item] if market.limits[limit].sign > 0]
 
     def _apply_rate_changes(self) -> None:
-        now, reserve, rate, due = self.times[-1], self._reserve, self._rate, self._due
+        now, unit, reserves, over = self._now, self._unit, self._reserve, self._over
         for limit, change in self._rate_change.items():
-            if change and self._open[limit]:
-                reserve[limit] += now if change == 1 else change * now
-                rate[limit] += change
-                time = due[limit] = reserve[limit] / rate[limit] if rate[limit] else None
-                # Rounding keeps the order, so the float only spares exact comparisons; a tie falls to them.
-                if time is not None and time <= self._last_moment:
-                    heappush(self._queue, (float(time), time, limit))
+            if change and limit not in self._closed_at:
+                reserve = reserves[limit] = reserves[limit] * (unit // over[limit]) + change * now
+                rate = self._rate[limit] = self._rate[limit] + change
+                over[limit] = unit
+                due = self._due[limit] = int((reserve << _KEY_BITS) // (unit * rate)) if rate else -1
+                if rate:
+                    heappush(self._queue, (due, limit))
         self._rate_change.clear()
 
-    def _clock(self) -> tuple[list[int], int]:
-        """The times as whole numbers over one denominator."""
-        unit = mpz(1)
-        for time in reversed(self.times):
-            if unit % time.denominator:
-                unit = lcm(unit, time.denominator)
-        return [int(unit // time.denominator * time.numerator) for time in self.times], int(unit)
+    def closing_times(self) -> ClosingTimes:
+        moments, factor = [], mpz(1)
+        for numerator, growth in reversed(self._moments):
+            moments.append(int(numerator * factor))
+            factor *= growth
+        market, level = self.instance.market, [len(moments)] * len(self.available)
+        for limit, mark in reversed(self._closed_at.items()):
+            for item in (limit,) if limit < len(level) else market.limits[limit].items:
+                level[item] = mark
+        return ClosingTimes(self._eats, moments[::-1], int(self._unit), level)
 
-    def schedule(self, clock: tuple[list[int], int] | None = None) -> Schedule:
-        items = [(mark, limit) for mark, limit in self._ran_out if limit < len(self.available)]
-        return Schedule(self.instance, *(clock or self._clock()), self.eaters, items)
+    def schedule(self, times: ClosingTimes) -> Schedule:
+        ran_out = [(mark, limit) for limit, mark in self._closed_at.items() if limit < len(self.available)]
+        return Schedule(self.instance, times, ran_out)
 
-    def price_steps(self) -> list[PriceStep]:
-        """The limits that are reached at one moment each cost 1. Tier k eats from time k."""
-        steps = []
-        for mark, reached in groupby(self._ran_out, key=itemgetter(0)):
-            tier = max(0, math.ceil(self.times[mark]) - 1)
-            steps.append(PriceStep(int(tier), self.times[mark] - tier, {limit: 1 for _, limit in reached}))
-        return steps
-
-    def outcome(self, by_type: bool = False) -> Assignment:
-        """The assignment when all ate at speed 1: whole bundles or, if `by_type`, single items."""
-        moments, unit = clock = self._clock()
-        instance, market = self.instance, self.instance.market
-        # Where meals far outnumber moments, many have the same start and end, and they share one number.
-        crowded = sum(len(eater.bundles) for eater in self.eaters) > 30 * len(moments)
-        duration = cache(lambda start, end: moments[end] - moments[start])
-
-        def amounts(eater: Eater) -> Iterable[int]:
-            if crowded:
-                return map(duration, eater.marks, eater.marks[1:])
-            return [moments[end] - moments[start] for start, end in pairwise(eater.marks)]
-
-        def row(eater: Eater) -> Row:
-            preference = instance.preferences[eater.agent]
-            if moments[-1] == unit:
-                return TimedRow(preference, eater.bundles, eater.marks[1:], moments)
-            return ListedRow(preference, dict(zip(eater.bundles, amounts(eater), strict=True)))
-
-        if by_type:
-            weights: Sequence[list[dict[int, int]]] = [[{} for _ in market.types] for _ in instance.agents]
-            for eater in self.eaters:
-                items = list(map(itemgetter(0), eater.bundles))
-                weights[eater.agent][market.type_of[items[0]]] = dict(zip(items, amounts(eater), strict=True))
-            assignment = Assignment.product(instance, Marginals(weights, unit))
-        else:
-            assignment = Assignment(instance, list(map(row, sorted(self.eaters, key=attrgetter("agent")))), unit)
-        assignment.schedule = self.schedule(clock)
+    def outcome(self) -> Assignment:
+        """The assignment when all ate at speed 1."""
+        assignment = Assignment.eaten(self.instance, times := self.closing_times())
+        assignment.schedule = self.schedule(times)
+        if self._eats == "bundles":
+            assignment.origin.reached = times, self._closed_at
         return assignment
+
+
+def eaten_by_type(instance: Instance, eats: Eats) -> Assignment:
+    """The outcome when everyone eats single items, which needs strict and complete orders."""
+    process, turns = Eating(instance, eats), defaultdict(list)
+    for preference in instance.preferences:
+        for order, turn in courses_of(preference, eats):
+            turns[turn].append(order)
+    for turn in range(len(turns)):
+        for order in turns[turn]:
+            process.add_order(order)
+        process.eat_until(turn + 1)
+        process.clear()
+    return process.outcome()

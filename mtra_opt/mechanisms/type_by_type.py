@@ -9,10 +9,10 @@ from mtra_opt.mechanisms.mps import mps
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.model.item_lists import ItemLists, Need
 from mtra_opt.model.lexicographic import Lexicographic
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.market import Market
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.prices import PriceStep
-from mtra_opt.model.shares import Marginals
 from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.user_objects.instance import Instance
 

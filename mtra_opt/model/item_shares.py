@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import Self
 
 from mtra_opt.base.errors import NotApplicable
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.rows import Row
-from mtra_opt.model.shares import Marginals, Origin, Shares
+from mtra_opt.model.shares import Origin, Shares
 
 
 class ItemShares(Shares):
@@ -31,7 +32,7 @@ class ItemShares(Shares):
 
     @cached_property
     def size(self) -> int:
-        return sum(len(marginal) for row in self.by_type.weights for marginal in row)
+        return self.by_type.count
 
     @property
     def moments(self) -> None:

@@ -11,12 +11,12 @@ from operator import sub
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.errors import Undecided
 from mtra_opt.base.limits import MAX_LISTED_SHARES
+from mtra_opt.model.closing_times import ClosingTimes
+from mtra_opt.model.marginals import Marginal, Marginals
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.preference import Preference
 from mtra_opt.model.prices import Prices, bundles_in
 from mtra_opt.model.tree import Node, Tree
-
-Marginal = Mapping[int, int]
 
 
 class Row(ABC):
@@ -150,15 +150,38 @@ class TimedRow(ListedRow):
         return ListedRow.sorting(preference, dict(self.entries()))
 
 
+class EatenRow(TimedRow):
+    """What she eats in the first turn, given the closing times."""
+
+    def __init__(self, preference: Preference, times: ClosingTimes) -> None:
+        self.preference, self.moments, self._times = preference, times.moments, times
+
+    @cached_property
+    def _meals(self) -> tuple[list[Bundle], list[int]]:
+        return self._times.bundles_eaten(self.preference, 0)
+
+    @cached_property
+    def bundles(self) -> list[Bundle]:  # type: ignore[override]
+        return self._meals[0]
+
+    @cached_property
+    def ends(self) -> list[int]:  # type: ignore[override]
+        return self._meals[1]
+
+
 class ProductRow(Row):
     """Independent shares of each type, for an agent with a tree. No method but `entries` multiplies them out."""
 
     preference: Tree
 
-    def __init__(self, preference: Tree, marginals: Sequence[Marginal], unit: int) -> None:
-        self.preference, self.marginals, self.unit = preference, marginals, unit
+    def __init__(self, preference: Tree, factors: Marginals, agent: int) -> None:
+        self.preference, self.unit, self._factors, self._agent = preference, factors.unit, factors, agent
         self._held: dict[Node, list[int]] = {}
         self._running: dict[Node, list[int]] = {}
+
+    @cached_property
+    def marginals(self) -> Sequence[Marginal]:
+        return self._factors.weights[self._agent]
 
     @cached_property
     def by_class(self) -> Sequence[Marginal]:
@@ -194,7 +217,7 @@ class ProductRow(Row):
         return self._running[node][bisect_left(held, position, key=node.position.__getitem__)]
 
     def size(self) -> int:
-        return math.prod(map(len, self.marginals))
+        return math.prod(map(len, self._factors.held[self._agent]))
 
     def weight(self, bundle: Bundle) -> int:
         return math.prod(marginal.get(item, 0) for marginal, item in zip(self.marginals, bundle, strict=True))
@@ -268,12 +291,13 @@ class ProductRow(Row):
                     waiting.append((child, bundle))
 
     def seen_by(self, preference: Preference) -> Row:
-        return product_row(preference, self.marginals, self.unit)
+        return product_row(preference, self._factors, self._agent)
 
 
-def product_row(preference: Preference, marginals: Sequence[Marginal], unit: int) -> Row:
+def product_row(preference: Preference, factors: Marginals, agent: int) -> Row:
     if isinstance(preference, Tree) and not preference.market.forbidden:
-        return ProductRow(preference, marginals, unit)
+        return ProductRow(preference, factors, agent)
+    marginals = factors.weights[agent]
     if math.prod(map(len, marginals)) > MAX_LISTED_SHARES:
         raise Undecided("an agent's marginals stand for too many shares to multiply out")
     checkpoint()

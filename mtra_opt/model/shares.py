@@ -1,33 +1,25 @@
 """Exact fractional assignments: sparse, or a product of per-type marginals."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, compress
-from operator import ne
-from typing import Self, TypeVar, cast
+from itertools import compress, groupby
+from operator import itemgetter, ne, sub
+from typing import Self, cast
 
 from gmpy2 import mpz
 
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.documents import Json
 from mtra_opt.base.numbers import Rational
+from mtra_opt.model.closing_times import ClosingTimes
+from mtra_opt.model.marginals import EatenMarginals, Marginals, totals
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.prices import PriceStep
 from mtra_opt.model.problem import Problem
-from mtra_opt.model.rows import ListedRow, Marginal, Row, TimedRow, product_row
-
-Key = TypeVar("Key")
-
-
-@dataclass(frozen=True)
-class Marginals:
-    """`weights[agent][type][item]`, over `unit`."""
-
-    weights: Sequence[Sequence[Marginal]]
-    unit: int
+from mtra_opt.model.rows import EatenRow, ListedRow, Row, TimedRow, product_row
 
 
 @dataclass
@@ -35,17 +27,35 @@ class Origin:
     """What is known about where an assignment came from. No verdict relies on it."""
 
     mechanism: str | None = None
-    # The duals that the mechanism met on its way, from which evidence can be made with no search.
-    steps: Sequence[PriceStep] | None = None
+    # For plain eating of bundles, the mark at which each limit was reached, in order.
+    reached: tuple[ClosingTimes, Mapping[int, int]] | None = None
     deadlines: Sequence[Rational] | None = None
     estimate: Json | None = None
     # Shares that a user hands in are examined as they are, even if they were once sampled.
     handed_in: bool = False
     notes: list[str] = field(default_factory=list)
 
+    @cached_property
+    def steps(self) -> Sequence[PriceStep] | None:
+        """The duals that the mechanism met on its way, from which evidence can be made with no search.
+
+        Other mechanisms set them. In plain eating the limits reached at one moment each cost 1, and tier k has turn k.
+        """
+        if self.reached is None:
+            return None
+        (times, marks), steps = self.reached, []
+        for mark, limits in groupby(marks.items(), key=itemgetter(1)):
+            tier = max(0, (times.moments[mark] - 1) // times.unit)
+            level = Rational(times.moments[mark], times.unit) - tier
+            steps.append(PriceStep(tier, level, {limit: 1 for limit, _ in limits}))
+        return steps
+
 
 class Shares:
     """An assignment: each agent's shares of bundles, as whole weights over one denominator."""
+
+    # If the shares are defined by these, with this instance's preferences.
+    closing_times: ClosingTimes | None = None
 
     def __init__(
         self, instance: Problem, rows: Sequence[Row], denominator: int, factors: Marginals | None = None
@@ -59,9 +69,25 @@ class Shares:
 
     @classmethod
     def product(cls, instance: Problem, factors: Marginals) -> Self:
-        pairs = zip(instance.preferences, factors.weights, strict=True)
-        rows = [product_row(preference, marginals, factors.unit) for preference, marginals in pairs]
+        rows = [product_row(preference, factors, agent) for agent, preference in enumerate(instance.preferences)]
         return cls(instance, rows, factors.unit ** len(instance.market.types), factors)
+
+    @classmethod
+    def eaten(cls, instance: Problem, times: ClosingTimes) -> Self:
+        """What all eat at speed 1. Everyone must have something to eat throughout her turn."""
+        if times.eats != "bundles":
+            shares = cls.product(instance, EatenMarginals(times, instance.preferences))
+        elif len(instance.tiers) == 1:
+            shares = cls(instance, [EatenRow(preference, times) for preference in instance.preferences], times.unit)
+        else:
+            rows = []
+            for preference, tier in zip(instance.preferences, instance.tier_of, strict=True):
+                bundles, ends = times.bundles_eaten(preference, tier)
+                cums = [times.moments[end] - tier * times.unit for end in ends]
+                rows.append(ListedRow(preference, dict(zip(bundles, map(sub, cums, [0, *cums]), strict=True))))
+            shares = cls(instance, rows, times.unit)
+        shares.closing_times = times
+        return shares
 
     @cached_property
     def size(self) -> int:
@@ -86,7 +112,7 @@ class Shares:
         unit = self.factors.unit if self.factors else self.denominator
         left = [supply * unit for supply in self.instance.market.supply]
         if self.factors:
-            for item, total in _totals(chain.from_iterable(self.factors.weights)):
+            for item, total in self.factors.totals():
                 left[item] -= total
             scale = self.denominator // unit
             return [amount * scale for amount in left]
@@ -99,7 +125,7 @@ class Shares:
                 if item >= 0:
                     left[item] -= count * self.moments[moment]
             return left
-        for bundle, total in _totals(cast(ListedRow, row).weights for row in self.rows):
+        for bundle, total in totals(cast(ListedRow, row).weights for row in self.rows):
             for item in bundle:
                 left[item] -= total
         return left
@@ -154,12 +180,3 @@ class Shares:
                 if weight * scale != math.prod(mpz(m[item]) for m, item in zip(marginals, bundle, strict=True)):
                     return None
         return self.by_type
-
-
-def _totals(rows: Iterable[Mapping[Key, int]]) -> Iterable[tuple[Key, int]]:
-    # Adding one key's numbers at a time keeps a long running total in the processor's cache.
-    weights: dict[Key, list[int]] = defaultdict(list)
-    for row in rows:
-        for key, weight in row.items():
-            weights[key].append(weight)
-    return zip(weights, map(sum, weights.values()), strict=True)

@@ -11,7 +11,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
-from mtra_opt.model.shares import Marginals, Shares
+from mtra_opt.model.marginals import Marginals
+from mtra_opt.model.shares import Shares
 from mtra_opt.rounding.birkhoff import birkhoff, birkhoff_changes, fillers, outcome_at
 from mtra_opt.verifier.lottery import crossing_types, quotas_at_risk
 

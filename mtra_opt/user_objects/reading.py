@@ -6,7 +6,7 @@ from typing import Any
 
 from mtra_opt.base.documents import Source
 from mtra_opt.base.errors import expect
-from mtra_opt.files.assignments import assemble, over_one_denominator, parse_assignment, parse_parts
+from mtra_opt.files.assignments import assemble, forms_in, over_one_denominator, parse_assignment, parse_parts
 from mtra_opt.files.documents import opened
 from mtra_opt.files.grids import TABLE_SUFFIXES
 from mtra_opt.files.instances import parse_instance
@@ -46,7 +46,7 @@ def _from_document(document: Any, instance: Instance, rationalize: bool) -> Assi
     check_version(document)
     if rationalize:
         instance.require_bundles("--rationalize")
-    if not rationalize or "packed" in document or "timed" in document or {"shares", "marginals"} <= document.keys():
+    if not rationalize or forms_in(document) not in ([], ["shares"], ["marginals"]):
         return assignment_of(parse_assignment(document, instance))
     repairs = [repaired(part, instance.market) for part in parse_parts(document, instance)]
     assignment = Assignment.of(assemble(instance, *over_one_denominator([part for part, _ in repairs])))

@@ -1,12 +1,14 @@
 """The course of an eating mechanism: who ate what, and when each item ran out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
 
 from mtra_opt.base.documents import Json
 from mtra_opt.base.text import exact, readable
+from mtra_opt.model.closing_times import ClosingTimes, courses_of
 from mtra_opt.model.market import Bundle
 from mtra_opt.user_objects.display import MAX_SHOWN_ROWS, Block, Displayable, Table
 from mtra_opt.user_objects.instance import Instance
@@ -30,54 +32,49 @@ class Exhaustion:
     item: str
 
 
-@dataclass(slots=True)
-class Sitting:
-    """One agent's meals in a row. `marks` are the numbers of the moments between them, both ends included."""
-
-    agent: int
-    bundles: list[Bundle]
-    marks: list[int]
-
-
 class Schedule(Displayable):
-    def __init__(
-        self,
-        instance: Instance,
-        moments: Sequence[int],
-        denominator: int,
-        sittings: Sequence[Sitting],
-        ran_out: Sequence[tuple[int, int]],
-    ) -> None:
-        self._instance, self._moments, self._denominator = instance, moments, denominator
-        self._sittings, self._ran_out = sittings, ran_out
+    def __init__(self, instance: Instance, closing_times: ClosingTimes, ran_out: Sequence[tuple[int, int]]) -> None:
+        self._instance, self._closing_times, self._ran_out = instance, closing_times, ran_out
 
     @cached_property
     def times(self) -> list[Fraction]:
         """Every moment at which something changes, from the start to the end."""
-        return [Fraction(moment, self._denominator) for moment in self._moments]
+        return [Fraction(moment, self._closing_times.unit) for moment in self._closing_times.moments]
 
     @cached_property
     def exhaustions(self) -> list[Exhaustion]:
         key = self._instance.market.item_key
         return [Exhaustion(self.times[mark], *key(item)) for mark, item in self._ran_out]
 
-    @property
+    def _courses(self) -> Iterator[tuple[str, Sequence[Bundle], Sequence[int]]]:
+        """Each agent's meals in a row, with the marks between them and at both ends."""
+        instance, times = self._instance, self._closing_times
+        for agent, preference, tier in zip(instance.agents, instance.preferences, instance.tier_of, strict=True):
+            if times.eats == "bundles":
+                bundles, ends = times.bundles_eaten(preference, tier)
+                yield agent, bundles, [times.turn_marks[tier], *ends]
+                continue
+            for order, turn in sorted(courses_of(preference, times.eats), key=itemgetter(1)):
+                items = times.items_eaten(order, turn)
+                yield agent, list(zip(items)), times.marks_between(items, turn)
+
+    @cached_property
     def meal_count(self) -> int:
-        return sum(len(sitting.bundles) for sitting in self._sittings)
+        return sum(len(bundles) for _, bundles, _ in self._courses())
 
     @cached_property
     def meals(self) -> list[Meal]:
         market, times = self._instance.market, self.times
         return [
             Meal(
-                self._instance.agents[sitting.agent],
+                agent,
                 tuple(market.types[market.type_of[item]] for item in bundle),
                 tuple(market.names(bundle)),
                 times[start],
                 times[end],
             )
-            for sitting in sorted(self._sittings, key=lambda sitting: sitting.agent)
-            for bundle, start, end in zip(sitting.bundles, sitting.marks, sitting.marks[1:], strict=False)
+            for agent, bundles, marks in self._courses()
+            for bundle, start, end in zip(bundles, marks, marks[1:], strict=False)
         ]
 
     def to_dict(self) -> Json:

@@ -13,6 +13,7 @@ from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.documents import Json
 from mtra_opt.base.text import exact, listed
 from mtra_opt.model.lexicographic import Lexicographic
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.rows import ProductRow, Row
@@ -293,7 +294,9 @@ def _bands_of(row: Row, unit: int, empty: Sequence[Bundle]) -> Counter[int]:
     choices = Choices(row.preference, _ENDS[-1])
     weights = Counter({UNLISTED: _unlisted_weight(row, unit)})
     # With each tie's weight on one item, a product has one entry for each class.
-    by_class = ProductRow(row.preference, row.by_class, row.unit) if isinstance(row, ProductRow) else row
+    by_class = (
+        ProductRow(row.preference, Marginals([row.by_class], row.unit), 0) if isinstance(row, ProductRow) else row
+    )
     for bundle, weight in by_class.entries():
         if choices.number(bundle) > choices.last:
             break

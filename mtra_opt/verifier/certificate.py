@@ -49,7 +49,9 @@ def check_certificate(document: Any, own: OwnRun | None = None) -> Findings:
     try:
         claims = values.sequence(values.member(document, "claims", ""), "claims")
         require(claims, "it makes no claim")
-        shares = parse_assignment(document["assignment"], instance, "assignment") if "assignment" in document else None
+        shares = None
+        if "assignment" in document:
+            shares = parse_assignment(document["assignment"], instance, "assignment", is_own_instance=True)
     except (Rejected, InputError, Undecided) as error:
         return Findings([_refusal("certificate", "", error)], instance)
     subject = None if shares is None else Subject(shares)

@@ -16,7 +16,7 @@ _PRICES: dict[str, Check] = _ORDER | {
     "prices": "efficiency.check_prices",
     "price-steps": "price_steps.check_sd_efficient",
 }
-_NO_ENVY: dict[str, Check] = _EATING | {"phases": "envy.check_phases"}
+_NO_ENVY: dict[str, Check] = _EATING | {"phases": "phases.check_phases"}
 
 # For each property: the evidence that it holds, and the evidence that it fails.
 EVIDENCE: dict[str, tuple[dict[str, Check], dict[str, Check]]] = {

@@ -11,7 +11,7 @@ from mtra_opt.base.limits import MAX_TOTAL_DIGITS
 from mtra_opt.base.text import quoted
 from mtra_opt.model.market import Market
 from mtra_opt.model.prices import Prices
-from mtra_opt.verifier.subject import Order, Rejected, Subject, require
+from mtra_opt.verifier.subject import Order, Rejected, Subject, grouped, require
 
 
 def with_order(market: Market, order: Order, base: Mapping[int, int]) -> dict[int, int]:
@@ -49,7 +49,21 @@ def check_supporting(subject: Subject, prices: Prices, agents: Iterable[int] | N
 
 
 def check_prices(subject: Subject, evidence: Any, agents: Iterable[int] | None = None) -> None:
-    check_supporting(subject, Prices.of_limits(subject.market, stated_prices(subject, evidence)), agents)
+    if not _is_order_of_phases(subject, evidence):
+        check_supporting(subject, Prices.of_limits(subject.market, stated_prices(subject, evidence)), agents)
+
+
+def _is_order_of_phases(subject: Subject, evidence: Any) -> bool:
+    """Whether the shares follow closing times by importance, and the prices are the order of those alone.
+
+    Then they are supporting. A better bundle first differs from a held one in an item that closed before she began
+    hers, and so before any item that the held one has of that type or a later one. It costs more than all of those.
+    """
+    if not subject.follows_closing_times("by-importance") or subject.prices(evidence):
+        return False
+    from mtra_opt.verifier.phases import Phases
+
+    return list(map(sorted, subject.order(evidence))) == grouped(Phases.of(subject, "by-importance").closing)
 
 
 def check_group_prices(subject: Subject, evidence: Any) -> None:

@@ -5,7 +5,6 @@ from itertools import islice, permutations
 from typing import Any
 
 from mtra_opt.base.budget import announce, checkpoint
-from mtra_opt.files import values
 from mtra_opt.model.market import Bundle
 from mtra_opt.verifier.comparison import same_shares, shortfall
 from mtra_opt.verifier.subject import Rejected, Subject, require
@@ -102,49 +101,3 @@ def check_unequal_equals(subject: Subject, evidence: Any) -> None:
     require(tier_of[agent] == tier_of[other], "the two agents' priorities differ")
     require(profile[agent].same_as(profile[other]), "the two agents' preferences differ")
     require(not _treated_alike(subject, agent, other), "the two agents have the same shares")
-
-
-class Phases:
-    """Reads a product as eating: an agent eats type t from time `start(t)` to one unit later, best item first."""
-
-    def __init__(self, subject: Subject, by_importance: bool) -> None:
-        profile, factors = subject.instance.lexicographic, subject.assignment.as_product
-        if profile is None or factors is None:
-            raise Rejected("phases need lexicographic preferences and shares that are products of their marginals")
-        self.unit = factors.unit
-        # (agent, start, order, marginal) for every agent and type.
-        self.courses = [
-            (agent, phase * self.unit * by_importance, preference.orders[t], factors.weights[agent][t])
-            for agent, preference in enumerate(profile)
-            for phase, t in enumerate(preference.importance)
-        ]
-        self.closing = dict.fromkeys(subject.used_up, 0)
-        for _, time, order, marginal in self.courses:
-            checkpoint()
-            for item in filter(marginal.__contains__, order):
-                time += marginal[item]
-                if time > self.closing.get(item, time):
-                    self.closing[item] = time
-
-
-def check_phases(subject: Subject, evidence: Any) -> None:
-    start = values.member(evidence, "start", "")
-    require(start in ("by-importance", "together"), "'start' is 'by-importance' or 'together'")
-    phases = Phases(subject, start == "by-importance")
-    largest: dict[int, dict[int, int]] = {}
-    for _, begin, _, marginal in phases.courses:
-        of_phase = largest.setdefault(begin, {})
-        for item, weight in marginal.items():
-            if weight > of_phase.get(item, 0):
-                of_phase[item] = weight
-    for agent, begin, order, marginal in phases.courses:
-        checkpoint()
-        time, end = begin, begin + phases.unit
-        for item in order:
-            if item in marginal and (time := time + marginal[item]) == end:
-                break
-            if phases.closing.get(item, end) > time:
-                raise Rejected(f"{subject.name(agent)} moves past {subject.market.item_label(item)} before it runs out")
-        later = max((weights.get(item, 0) for other, weights in largest.items() if other > begin), default=0)
-        if marginal[item] + later > phases.unit:
-            raise Rejected(f"an agent of a later phase gets too much of {subject.market.item_label(item)}")

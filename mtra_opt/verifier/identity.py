@@ -1,13 +1,11 @@
 """Which instance and assignment a certificate is about."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.text import quoted
-from mtra_opt.files.instance_forms import written_instance, written_preference
+from mtra_opt.files.instance_forms import written_preference
 from mtra_opt.files.item_lists import parse_lists
 from mtra_opt.files.preferences import parse_preference
 from mtra_opt.model.item_lists import Need
@@ -15,13 +13,6 @@ from mtra_opt.model.lexicographic import Lexicographic
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.shares import Shares
-
-
-def digest(instance: Problem) -> str:
-    """SHA-256 of the instance as it is written, in compact ASCII JSON, without what no verdict depends on."""
-    document = written_instance(instance)
-    content = {key: value for key, value in document.items() if key not in ("format_version", "filled_in", "details")}
-    return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
 
 def _by_name(instance: Problem) -> dict[str, object]:

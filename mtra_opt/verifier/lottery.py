@@ -11,8 +11,9 @@ from mtra_opt.base.text import quoted
 from mtra_opt.files import values
 from mtra_opt.files.assignments import common_denominator
 from mtra_opt.model.caps import Caps
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.model.market import Bundle, Market, Quota
-from mtra_opt.model.shares import Marginals, Shares
+from mtra_opt.model.shares import Shares
 from mtra_opt.verifier.subject import Rejected, Subject, require
 
 _MAX_STATES = 3_000_000

@@ -9,6 +9,7 @@ from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.errors import MtraError
 from mtra_opt.base.text import quoted
 from mtra_opt.files import values
+from mtra_opt.model.closing_times import Eats
 from mtra_opt.model.market import Bundle
 from mtra_opt.model.problem import Problem
 from mtra_opt.model.rows import Row, TimedRow
@@ -48,8 +49,7 @@ class Reader:
         return values.bundle(values.member(record, key, ""), self.market, key)
 
     def item(self, pair: Any) -> int:
-        require(len(values.sequence(pair, "item")) == 2, "an item is written as [type, name]")
-        return values.item_number(pair[1], self.market, values.type_number(pair[0], self.market, "item"), "item")
+        return values.typed_item(pair, self.market, "item")
 
     def limit(self, record: Any) -> int:
         """The number of an `item`'s supply, or of a `quota`'s `bound`, among the market's limits."""
@@ -118,6 +118,16 @@ class Subject(Reader):
     def used_up(self) -> frozenset[int]:
         return frozenset(item for item, left in enumerate(self.assignment.unused) if left == 0)
 
+    def follows_closing_times(self, eats: Eats) -> bool:
+        """Whether the shares are defined by such eating, in the paper's model, and all that closes is used up.
+
+        Then nobody moves past anything before its last eater has stopped, and no meal need be looked at to see that.
+        """
+        times = self.assignment.closing_times
+        if times is None or times.eats != eats or self.instance.features:
+            return False
+        return all(mark == len(times.moments) or item in self.used_up for item, mark in enumerate(times.level))
+
     @cached_property
     def closing(self) -> dict[int, int]:
         """For each used-up item, the largest `cum(k, y)` of an agent k who holds a bundle y with it."""
@@ -147,6 +157,8 @@ class Subject(Reader):
         Between two held bundles `cum` is constant. So the property says that after each held bundle, and at the
         start, the best bundle with no item closed by then is the next one that she holds.
         """
+        if self.follows_closing_times("bundles"):
+            return None
         for agent, row in enumerate(self.rows):
             if not row.weight(favourite := next(row.preference.ranking())):
                 return agent, favourite

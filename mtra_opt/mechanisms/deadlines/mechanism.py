@@ -10,7 +10,7 @@ from mtra_opt.files.assignments import common_denominator
 from mtra_opt.mechanisms.deadlines.equilibrium import MOST_SWEEPS, Eater, Equilibrium, Search
 from mtra_opt.mechanisms.options import Options
 from mtra_opt.model.item_shares import ItemShares
-from mtra_opt.model.shares import Marginals
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.user_objects.assignment import Assignment
 from mtra_opt.user_objects.instance import Instance
 from mtra_opt.user_objects.item_assignment import assignment_of

@@ -21,7 +21,7 @@ from mtra_opt.files.assignment_forms import compact
 from mtra_opt.files.storage import write_json
 from mtra_opt.mechanisms.feasibility import check_feasible
 from mtra_opt.mechanisms.registry import solve
-from mtra_opt.model.shares import Marginals
+from mtra_opt.model.marginals import Marginals
 from mtra_opt.research.existence.branching import CaseSearch, Witness
 from mtra_opt.research.existence.evidence import CaseAnalysis, OnlyCandidate
 from mtra_opt.research.existence.narration import narrate_candidate, narrate_cases
