@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
 from mtra_opt.base.documents import FORMAT_VERSION, VERSION_2, VERSION_3, Json
@@ -69,8 +68,8 @@ def written_preference(preference: Preference) -> Json:
     if isinstance(preference, Tree):
         return {"tree": _tree(market, preference.root)}
     if isinstance(preference, Ranking):
-        if len(bundles := list(chain.from_iterable(preference.stated))) == len(preference.stated):
-            by_type = (map(market.items.__getitem__, items) for items in zip(*bundles, strict=True))
+        if not preference.ends:
+            by_type = (map(market.items.__getitem__, items) for items in preference.columns)
             return {"ranking": list(map(list, zip(*by_type, strict=True)))}
         return {"ranking": [_tie(list(map(market.names, tied))) for tied in preference.stated]}
     return {"ranking": list(map(market.names, preference.ranking()))}

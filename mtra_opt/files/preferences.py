@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import lru_cache
 from itertools import chain, islice, product
 from typing import Any, TypeVar
 
@@ -15,7 +14,7 @@ from mtra_opt.files import values
 from mtra_opt.model.lexicographic import Lexicographic, from_root
 from mtra_opt.model.market import Bundle, Market
 from mtra_opt.model.preference import Preference, Unlisted
-from mtra_opt.model.ranking import from_classes, from_codes
+from mtra_opt.model.ranking import Columns, from_classes, from_codes, from_columns
 from mtra_opt.model.tree import Node
 
 _COMPLETE = "and must be complete, unless 'unlisted' is 'unacceptable' or 'last'"
@@ -108,18 +107,13 @@ def _order(value: Any, market: Market, t: int, place: str) -> tuple[int, ...]:
     return tuple(item for (item,) in classes)
 
 
-@lru_cache(2**17)
-def _alone(bundle: Bundle) -> tuple[Bundle]:
-    """Many agents list the same bundles, and share one copy."""
-    return (bundle,)
-
-
-def _strict_bundles(entries: Sequence[Any], market: Market) -> Sequence[Sequence[Bundle]] | None:
-    """The quick reading of a clean list of bundles, a type at a time."""
-    if set(map(type, entries)) == {list}:
+def _strict_columns(entries: Sequence[Any], market: Market) -> Columns | None:
+    """The quick reading of a clean list of different bundles, a type at a time."""
+    if set(map(type, entries)) == {list} and len(entries) <= MAX_LISTED_BUNDLES:
         with suppress(KeyError, TypeError, ValueError):
-            columns = zip(market.number_of, zip(*entries, strict=True), strict=True)
-            return list(map(_alone, zip(*[map(known.__getitem__, names) for known, names in columns], strict=True)))
+            by_type = zip(market.number_of, zip(*entries, strict=True), strict=True)
+            columns = tuple([tuple(map(known.__getitem__, names)) for known, names in by_type])
+            return columns if len(set(zip(*columns, strict=True))) == len(entries) else None
     return None
 
 
@@ -130,7 +124,9 @@ def _ranking(value: Any, market: Market, place: str, unlisted: Unlisted | None) 
             codes = list(map(market.code_of_names.__getitem__, map(tuple, entries)))
             if len(set(codes)) == len(codes):
                 return from_codes(market, codes)
-    classes = _strict_bundles(entries, market) or _classes(entries, lambda x, at: values.bundle(x, market, at), place)
+    if unlisted and (columns := _strict_columns(entries, market)):
+        return from_columns(market, columns, unlisted)
+    classes = _classes(entries, lambda x, at: values.bundle(x, market, at), place)
     present = _check_once(list(chain.from_iterable(classes)), market.label, place)
     if len(present) > MAX_LISTED_BUNDLES:
         raise InputError(f"a ranking may list at most {MAX_LISTED_BUNDLES:,} bundles", place)

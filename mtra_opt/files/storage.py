@@ -64,7 +64,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 def json_text(value: Any, ascii_only: bool = False) -> str:
     """JSON with one record to a line, which people can read and which stays compact at scale."""
-    encode = json.JSONEncoder(ensure_ascii=ascii_only).encode
+    encode = json.JSONEncoder(ensure_ascii=ascii_only, check_circular=False).encode
 
     def lay_out(part: Any, depth: int) -> str:
         values = list(part.values()) if isinstance(part, dict) else part

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from itertools import groupby, zip_longest
+from itertools import chain, groupby, zip_longest
 from operator import lt
 from typing import Literal
 
@@ -103,13 +103,12 @@ def list_picker(ranking: Iterator[Bundle], level: Sequence[int]) -> Picker:
 
     def pick(now: int) -> Bundle | None:
         nonlocal best
-        while best is not None:
-            for item in best:
+        for bundle in chain((best,), ranking) if best else ():
+            for item in bundle:
                 if level[item] <= now:
                     break
             else:
-                break
-            best = next(ranking, None)
-        return best
+                return (best := bundle)
+        return (best := None)
 
     return pick

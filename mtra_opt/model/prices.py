@@ -37,6 +37,8 @@ class Prices:
 
     def __init__(self, market: Market, of_item: Sequence[int]) -> None:
         self.market, self.of_item = market, of_item
+        # What listed preferences have found out under these prices.
+        self.cheapest_in_head: dict[object, dict[int, tuple[int, Bundle]]] = {}
 
     @classmethod
     def of_limits(cls, market: Market, prices: Mapping[int, int]) -> "Prices":

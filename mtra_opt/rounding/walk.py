@@ -2,7 +2,7 @@
 
 The method is iterative rounding (Nguyen, Peivandi and Vohra, 2016) as a random walk. A *direction* changes positive
 shares only, and keeps each agent's total and the total of each *fixed* cap. A move goes forwards or backwards as far as
-it can, with odds that make its mean zero. When there is no direction, one cap is relaxed. docs/office/drawing.md
+it can, with odds that make its mean zero. When there is no direction, one cap is relaxed. docs/maintainer/draws.md
 specifies each choice and proves the bound. Draws depend on those choices, so they must never change.
 """
 
@@ -159,8 +159,8 @@ class _Walk:
                     falling = slot
             elif rising < 0 or value * direction[rising] < values[rising] * rate:
                 rising = slot
-        # Forwards is the way in which the last share that changes rises.
-        if direction[max(filter(direction.__getitem__, self._share_in), key=self._share_in.__getitem__)] < 0:
+        # Forwards is the way in which the last share that changes rises. Shares are given their slots in order.
+        if direction[next(filter(direction.__getitem__, reversed(self._share_in)))] < 0:
             falling, rising = rising, falling
         forwards, backwards = values[falling] * abs(direction[rising]), values[rising] * abs(direction[falling])
         return falling if self._coin(forwards, backwards) else rising

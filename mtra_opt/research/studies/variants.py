@@ -27,7 +27,7 @@ def _without_ties(preference: Preference, rng: random.Random) -> Preference:
         orders = [[[item] for tied in order for item in rng.sample(tied, len(tied))] for order in classes]
         return Lexicographic.weak(market, preference.importance, orders)
     order = [[x] for tied in preference.classes() for x in rng.sample(tied, len(tied))]
-    return Ranking(market, order) if market.forbidden else from_classes(market, order)
+    return Ranking.of(market, order) if market.forbidden else from_classes(market, order)
 
 
 def _with_random_ties(instance: Instance, seed: str) -> Instance:
