@@ -6,6 +6,7 @@ from functools import partial
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted
 from mtra_opt.importing.ballots import Answers
+from mtra_opt.importing.forms.bystanders import without_bystanders
 from mtra_opt.importing.forms.choice_columns import numbered_choices, ranking_column
 from mtra_opt.importing.forms.choices import ItemCells, add_vetoes, choice_answers, ranking_answers, tick_answers
 from mtra_opt.importing.forms.item_columns import item_columns, moodle_columns
@@ -23,7 +24,7 @@ from mtra_opt.importing.forms.topics import Topic, UnclearLayout, by_question, m
 from mtra_opt.importing.job import Job
 from mtra_opt.importing.recipe import PREFERENCE_ROLES
 from mtra_opt.importing.tables import words
-from mtra_opt.importing.tables.columns import Column, cells_of, headers, rarely_repeat, rows_count_up
+from mtra_opt.importing.tables.columns import Column, Table, cells_of, headers, rarely_repeat, rows_count_up
 
 _NAMING_READERS: dict[str, Callable[[ItemCells, Sequence[Column]], Answers]] = {
     "choice": choice_answers,
@@ -44,7 +45,10 @@ def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collecti
     }
     vetoing = stated.pop("never")
     spoken_for = set(job.stated(table, *PREFERENCE_ROLES))
-    free = [column for column in people.columns(people.rest) if column not in spoken_for]
+    # A column of numbers under `Feedback` is taken for a remark, unless the table of items has such an item.
+    rated = [c for c in table.columns if c.number not in people.rest and _is_rated_remark(job, table, c)]
+    rest = sorted([*people.rest, *(c.number for c in rated if words.folded(c.header) in cells.certain)])
+    free = [column for column in people.columns(rest) if column not in spoken_for]
     roles = [role for role, columns in stated.items() if columns]
     if roles[1:]:
         raise InputError(f"one type's columns cannot have both the roles {roles[0]!r} and {roles[1]!r}", "--column")
@@ -65,10 +69,18 @@ def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collecti
         add_vetoes(cells, answers, vetoing)
     # Where the roles are stated, the columns that are left may be another type's.
     unread = [column for column in free if not job.has_role(table, column) and not (roles and topic.besides)]
+    if not roles and (remarks := [column for column in rated if column.number not in rest]):
+        cause = f"the numbers under {headers(remarks)} are unread; if that is an item, say so with --item"
+        job.warn(cause, table.file)
     _warn_of_unread_vetoes(cells, answers, unread)
     if passed_over := unread + answers.sums:
         answers.notes.insert(0, f"These columns were not read: {headers(passed_over)}.")
     return answers
+
+
+def _is_rated_remark(job: Job, table: Table, column: Column) -> bool:
+    is_remark = words.REMARK.fullmatch(column.key) and not job.stated(table, "unread", "carried").count(column)
+    return bool(is_remark and column.given and column.scored and job.roles_of(table, column) == ["unread"])
 
 
 def _found(cells: ItemCells, columns: list[Column], topic: Topic) -> Answers:
@@ -76,6 +88,7 @@ def _found(cells: ItemCells, columns: list[Column], topic: Topic) -> Answers:
     _check_headed(cells, columns)
     if captions := moodle_columns(job, cells.table, columns):
         return moodle_answers(job, people, captions, topic)
+    columns = without_bystanders(cells, columns, topic)
     if choices := numbered_choices(cells, columns, topic):
         _check_no_rival(cells, choices, columns, topic, are_items=False)
         _check_no_strays(cells, choices, columns, topic, "choice")

@@ -15,7 +15,7 @@ Rows = Sequence[Sequence[Score | None]]
 
 _ADVICE = "leave it out with --ignore-column, or say that it is an item with --item"
 _SUMS = ("total", "sum", "average", "mean")
-_ABOUT_THE_PERSON = re.compile(
+ABOUT_THE_PERSON = re.compile(
     r"(your |student |max |maximum |min |minimum |total |desired )?(age|year( group| of study)?|grade|class|form|group"
     r"|semester|term|level|gpa|cgpa|marks?|score|points|credits|hours|shifts|count|size|weight|load|quota|gender|section"
     r"|sessions|slots|days|workload|capacity|experience|(\w+ )?(wanted|needed|requested)"
@@ -48,7 +48,7 @@ def check_alike(
         return []
     items = set(map(words.short_key, job.recipe.items))
     free = {k for k, column in enumerate(columns) if column.key not in items and column.given}
-    named = {k for k in free if _ABOUT_THE_PERSON.fullmatch(columns[k].key)}
+    named = {k for k in free if ABOUT_THE_PERSON.fullmatch(columns[k].key)}
     asking = {k for k, column in enumerate(columns) if column.header.endswith(("?", ":"))}
     asking = asking & free if 2 * len(asking) < len(columns) else set()
     far, unusual = _odd_numbers(rows, len(columns)) if rows else (set(), set())

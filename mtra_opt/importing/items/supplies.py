@@ -141,12 +141,16 @@ def item_table(
     amounts = stated["supply"] or stated["cap"] * (of == "group") or _supply_columns(free(caps.values()), topics)
     naming = stated["item"] or _name_column(free(amounts, caps.values()), topics, mentioned)
     others = free(amounts, caps.values(), naming)
-    _check_found(job, table, of, naming, amounts, minimums, others)
+    # Columns that the user names as supplies add up.
+    _check_found(job, table, of, naming, amounts[:1] if stated["supply"] else amounts, minimums, others)
     roles = {of: naming, "supply" if of == "item" else "cap": amounts, "minimum": minimums}
     for role, columns in (*roles.items(), ("cap", list(caps.values()))):
         job.assign(table, columns, role)
     if of == "item":
         check_offer_is_read(job, table, others, topics)
+    if amounts[1:]:
+        amounts = [total := _added_up(table, amounts)]
+        table = replace(table, columns=[total if c.number == total.number else c for c in table.columns])
     rows = item_rows(job, table, naming, amounts, others, topics, mentioned, of)
     kept = table.keeping(list(rows.names))
     job.account.mark(table.file, kept.rows, USED)
@@ -159,6 +163,18 @@ def item_table(
     others = [same[column] for column in others]
     caps = {same[group]: same[cap] for group, cap in caps.items()}
     return ItemTable(kept, list(rows.names.values()), supply, minimum, caps, others, rows.sessions, rows.elsewhere)
+
+
+def _added_up(table: Table, columns: Sequence[Column]) -> Column:
+    """In the place of the first. A word stands for its whole row, so that it is asked about."""
+
+    def total(index: int) -> str:
+        filled = {column: column.cells[index] for column in columns if column.cells[index] in column.given}
+        if worded := [cell for cell in filled.values() if not is_number(cell)]:
+            return worded[0]
+        return str(sum(checked_supply(cell, table.place(index, c)) for c, cell in filled.items())) if filled else ""
+
+    return replace(columns[0], cells=list(map(total, range(len(table.rows)))))
 
 
 def _ends_of_ranges(column: Column) -> tuple[Column, Column]:
@@ -216,6 +232,10 @@ def _check_found(job: Job, table: Table, of: str, *found: list[Column]) -> None:
             if all((rough_score(a) or 0) <= (rough_score(b) or 0) for a, b in zip(low.cells, high.cells, strict=True))
         ]
         options += [option({"supply": column}, [c for c in amounts if c is not column]) for column in numeric]
+        if amounts[1:] and of == "item":
+            places = " + ".join(column.cells[0] or "0" for column in amounts)
+            text = f"{headers(amounts)} add up: {places} for {quoted(naming[0].cells[0])}"
+            options.append(job.role_option(text, table, {"supply": amounts}))
         options.append(job.role_option(f"None: each {of} has one place", table, {"unread": numeric}))
         raise job.ask(f"{cause}. Which column has the places?", options)
 
