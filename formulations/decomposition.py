@@ -35,14 +35,18 @@ class Separation:
     costs: list[int]
 
 
+def check_size(shares: int) -> None:
+    if shares > MAX_SHARES:
+        raise GaveUp(f"{shares:,} positive shares are too many for the decomposition LP")
+
+
 class Decomposition:
     """`shares` are whole numbers over `denominator`, one for each cell."""
 
     def __init__(
         self, engine: Engine, support: Support, supply: Sequence[int], shares: Sequence[int], denominator: int
     ) -> None:
-        if len(shares) > MAX_SHARES:
-            raise GaveUp(f"{len(shares):,} positive shares are too many for the decomposition LP")
+        check_size(len(shares))
         self._engine, self._support, self._supply = engine, support, supply
         self._shares, self._denominator = list(shares), denominator
         self._graph: OutcomeGraph | None = None

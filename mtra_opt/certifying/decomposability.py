@@ -114,10 +114,10 @@ class Cells:
 
 
 def decomposition_model(inquiry: Inquiry, agents: Sequence[int]) -> tuple["Decomposition", list[tuple[int, Bundle]]]:
-    from formulations.decomposition import MAX_SHARES, Decomposition
+    from formulations.decomposition import Decomposition, check_size
 
-    if (size := sum(inquiry.rows[agent].size() for agent in agents)) > MAX_SHARES:
-        raise GaveUp(f"the {size:,} positive shares are too many for the decomposition LP")
+    # A product may stand for too many shares to list as cells.
+    check_size(sum(inquiry.rows[agent].size() for agent in agents))
     held = Cells.of(inquiry, agents)
     return Decomposition(inquiry.engine, held.support, held.capacity, held.shares, held.denominator), held.cells
 

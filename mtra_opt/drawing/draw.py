@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mtra_opt.base.documents import PathLike, Source
-from mtra_opt.base.errors import InputError, NotApplicable, Undecided, expect
+from mtra_opt.base.errors import InputError, Undecided, expect
 from mtra_opt.base.limits import DEFAULT_TIME_LIMIT
 from mtra_opt.base.randomness import HashStream
 from mtra_opt.certifying.certify import certify
 from mtra_opt.drawing.items import draw_items
-from mtra_opt.drawing.methods import Method, chosen_method
+from mtra_opt.drawing.methods import Method, chosen_method, no_lottery
 from mtra_opt.drawing.overflow import in_words, instead, overflow_of
 from mtra_opt.drawing.result import MAIN_PROPERTIES, Draw, check_seed
 from mtra_opt.mechanisms.serial_dictatorship import priority_order, take_in_turn
@@ -56,7 +56,7 @@ def _write_lottery(assignment: Assignment, path: PathLike, time_limit: float | N
     certificate = certify(assignment, MAIN_PROPERTIES, time_limit=time_limit)
     claim, advice = certificate["decomposable"], instead(assignment.instance)
     if claim.verdict == "fails":
-        raise NotApplicable(f"this assignment is not decomposable: no lottery gives it. {claim.explanation} {advice}")
+        raise no_lottery(assignment.instance, claim.explanation)
     if claim.verdict == "unknown":
         raise Undecided(f"no lottery to draw from was found: {claim.reason}. {advice}")
     certificate.save(path)

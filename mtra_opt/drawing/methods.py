@@ -24,6 +24,7 @@ from mtra_opt.rounding.listed import LISTED_KINDS, listed_lottery
 from mtra_opt.rounding.nested import exact_factors, outcome_of_type
 from mtra_opt.rounding.walk import Rows, walk, walk_bound
 from mtra_opt.user_objects.assignment import Assignment
+from mtra_opt.user_objects.instance import Instance
 from mtra_opt.verifier.claims import check_claim
 from mtra_opt.verifier.lottery import crossing_types
 from mtra_opt.verifier.rounding import tossing
@@ -112,10 +113,12 @@ def _canonical(inquiry: Inquiry, seconds: float | None) -> Json:
             f"no lottery to draw from was found: {error}. {FIND_LOTTERY} If there is none, {advice}"
         ) from None
     if found.verdict == "fails":
-        raise NotApplicable(
-            f"this assignment is not decomposable: no lottery gives it. {explain(inquiry, found.evidence)} {advice}"
-        )
+        raise no_lottery(inquiry.instance, explain(inquiry, found.evidence))
     return found.evidence
+
+
+def no_lottery(instance: Instance, explanation: str) -> NotApplicable:
+    return NotApplicable(f"this assignment is not decomposable: no lottery gives it. {explanation} {instead(instance)}")
 
 
 def _canonical_if_small(inquiry: Inquiry, seconds: float | None) -> Json | None:

@@ -17,7 +17,7 @@ from tests.support import EXAMPLES, ROOT, WIDE_CASES, random_document
 
 pytestmark = pytest.mark.slow
 
-RELEASES = {"1.0.0": "0d57742", "1.1.0": "eaa7a93"}
+RELEASES = {"1.0.0": "0d57742", "1.1.0": "eaa7a93", "1.2.0": "62f9118"}
 TODAY = mtra_opt.__version__
 
 
@@ -73,10 +73,12 @@ def test_forms_that_a_release_read_right_keep_their_result(code):
     forms = list(map(english_form, range(300)))
     words = shlex.split("import --type club=form.csv --unranked listed --json --supply")
     jobs = [(form.files(), [[*words, "club=items.csv" if form.items else "club=9"]]) for form in forms]
-    first, second, today = ([r["printed"][0] for r in results(code, name, jobs)] for name in (*RELEASES, TODAY))
+    first, second, third, today = ([r["printed"][0] for r in results(code, name, jobs)] for name in (*RELEASES, TODAY))
     broken, kept = [], 0
-    for form, by_first, by_second, now in zip(forms, first, second, today, strict=True):
-        if is_right(form, by_second, shortened=True):
+    for form, by_first, by_second, by_third, now in zip(forms, first, second, third, today, strict=True):
+        if is_right(form, by_third, shortened=True) and now != by_third:
+            is_kept = False
+        elif is_right(form, by_second, shortened=True):
             is_kept = now == by_second
         elif is_right(form, by_first):
             is_kept = now is not None and all(now[key] == by_first[key] for key in ("types", "agents"))
@@ -151,7 +153,7 @@ def test_commands_keep_their_results(code, release):
         changed |= {
             (name, "content")
             for name, text in then["written"].items()
-            if without_advice(now["written"].get(name, "")) != text
+            if without_advice(now["written"].get(name, "")) != without_advice(text)
         }
         for k, line in enumerate(lines):
             # What a release refused may be defined today.
