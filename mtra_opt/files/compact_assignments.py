@@ -3,6 +3,8 @@
 from operator import lt
 from typing import Any, get_args
 
+from gmpy2 import mpz
+
 from mtra_opt.base.budget import checkpoint
 from mtra_opt.base.errors import InputError
 from mtra_opt.base.text import quoted
@@ -124,10 +126,11 @@ def parse_closing_times(value: Any, instance: Problem, place: str, is_own_instan
     for name, items, turn in zip(market.types, market.items_of, last_turn, strict=True):
         if max(map(times.level.__getitem__, items)) < times.turn_marks[turn + 1]:
             raise Infeasible(f"every item of {quoted(name)} closes while it is still being eaten", place)
+    if eats != "bundles":
+        values.check_total_digits(len(market.items) + len(instance.agents), mpz(unit) ** len(market.types))
     shares = Shares.eaten(instance, times)
     if isinstance(shares.factors, EatenMarginals):
         values.check_total_digits(len(shares.factors.meals), unit)
-        values.check_total_digits(len(market.items) + len(instance.agents), shares.denominator)
     return shares
 
 

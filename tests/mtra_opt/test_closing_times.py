@@ -122,3 +122,11 @@ def test_closing_times_closer_than_a_float_can_tell_keep_their_order():
     speeds = {agent: [{"until": end, "speed": 1 / end}, {"until": 1, "speed": 0}] for agent, end in ends.items()}
     schedule = mtra_opt.solve(instance, "eating", speeds={"speeds": speeds}).schedule
     assert [(e.item, e.time) for e in schedule.exhaustions] == [("b", ends["2"]), ("a", ends["1"])]
+
+
+def test_moments_whose_products_pass_the_limit_are_refused_before_any_is_computed(monkeypatch):
+    document = certificate_by_closing_times(mtra_opt.solve(random_instance(1, 2, 2, LEXICOGRAPHIC), "per-type-ps"))
+    times = document["assignment"]["closing_times"]
+    times["moments"] = ["0", *(moment + "0" * 60_000 for moment in times["moments"][1:])]
+    monkeypatch.setattr(Shares, "eaten", None)
+    assert "pass the limit" in mtra_opt.verify(document).reason

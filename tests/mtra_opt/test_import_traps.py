@@ -96,3 +96,35 @@ def test_columns_of_places_can_be_added_up(tmp_path, monkeypatch):
         imported("items.csv")
     (adding,) = [option for option in refusal.value.questions[0].options if "add up: 2 + 1" in option.text]
     assert dict(mtra_opt.import_instance(**adding.arguments).types["club"]) == {"Clay": 3, "Chess": 3, "Film": 1}
+
+
+@pytest.mark.parametrize("items", ["Club,Places min,Places max\nClay,1,4", "Club,Places Mon,Places Tue\nClay,1-4,5"])
+def test_minimums_are_not_added_up(items, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(form="Name,Choice 1\nAda,Clay", items=items)
+    with pytest.raises(mtra_opt.ImportRefused) as refusal:
+        imported("items.csv", columns={"Places*": "supply"})
+    assert not any("add up" in option.text for option in refusal.value.questions[0].options)
+
+
+@pytest.mark.parametrize("name", ["Football", "Mobile"])
+def test_numbered_items_stay_items_when_someone_refuses_one(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    form_with(f"Chess,Art,{name} 1,{name} 2", ("3,4,1,2", "1,2,3,no", "3,4,2,1", "3,2,1,4"))
+    write(items=f"item,seats\nChess,2\nArt,2\n{name} 1,2\n{name} 2,2")
+    instance = imported("items.csv", values="ranks", never=["no"], unranked="unacceptable")
+    assert instance.ranking("Ada")[0] == (f"{name} 1",)
+
+
+@pytest.mark.parametrize(
+    ("header", "choices", "numbers"),
+    [
+        ("Parent workshop 1,Parent workshop 2,Adults,Children", ("A,B", "B,C", "C,A", "A,C"), ("2,1", "1,2") * 2),
+        ("Activity 1,Activity 2,Mon,Tue,Wed", ("Art,Golf", "Chess,Golf", "Art,Judo", "Art,Judo"), RANKS),
+    ],
+)
+def test_what_may_be_choices_never_gives_way_to_numbers_unasked(header, choices, numbers, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    form_with(header, choices, numbers)
+    with pytest.raises(mtra_opt.ImportRefused, match="may be answers"):
+        imported(unranked="unacceptable")

@@ -24,16 +24,18 @@ def without_bystanders(cells: ItemCells, columns: Sequence[Column], topic: Topic
 
     def stands_by(family: list[Column]) -> bool:
         found = cells_of(family)
-        if all(column.scored for column in family) or any(words.folded(cell) in cells.certain for cell in found):
+        if any(c.mostly(words.is_score) or c.question or c in rankings for c in family) or not found:
             return False
-        if any(words.says_choice(c.header) or mentions(c, topic.name) or c in rankings for c in family):
+        if any(words.folded(name) in cells.certain for name in (*found, *(column.label for column in family))):
             return False
-        are_people = 2 * sum(count for cell, count in found.items() if cell in names) > found.total()
-        # Among choices, one person's first is another's second.
-        share_nothing = not sharing_cells(family)
-        if are_offered or words.KIN_OR_CONTACT.search(family[0].key):
+        if any(words.says_choice(column.header) or mentions(column, topic.name) for column in family):
+            return False
+        if are_offered or words.NUMBERED_CONTACT.search(family[0].key):
             return True
-        return are_ranked and (are_people or share_nothing)
+        are_people = 2 * sum(count for cell, count in found.items() if cell in names) > found.total()
+        # Among choices, several people make the same one, and one person's first is another's second.
+        are_personal = 3 * len(found) > 2 * found.total() and not sharing_cells(family)
+        return are_ranked and (are_people or are_personal)
 
     passed_over = {column for family in families(columns) if stands_by(family) for column in family}
     return [column for column in columns if column not in passed_over]

@@ -142,7 +142,15 @@ def item_table(
     naming = stated["item"] or _name_column(free(amounts, caps.values()), topics, mentioned)
     others = free(amounts, caps.values(), naming)
     # Columns that the user names as supplies add up.
-    _check_found(job, table, of, naming, amounts[:1] if stated["supply"] else amounts, minimums, others)
+    _check_found(
+        job,
+        table,
+        of,
+        naming,
+        amounts[:1] if stated["supply"] and _can_be_added(amounts) else amounts,
+        minimums,
+        others,
+    )
     roles = {of: naming, "supply" if of == "item" else "cap": amounts, "minimum": minimums}
     for role, columns in (*roles.items(), ("cap", list(caps.values()))):
         job.assign(table, columns, role)
@@ -163,6 +171,11 @@ def item_table(
     others = [same[column] for column in others]
     caps = {same[group]: same[cap] for group, cap in caps.items()}
     return ItemTable(kept, list(rows.names.values()), supply, minimum, caps, others, rows.sessions, rows.elsewhere)
+
+
+def _can_be_added(columns: Sequence[Column]) -> bool:
+    """Minimums cannot be, whether they have a column of their own or are the start of a range."""
+    return not any(_MINIMUM.fullmatch(c.key) or any(map(_RANGE.fullmatch, c.given)) for c in columns)
 
 
 def _added_up(table: Table, columns: Sequence[Column]) -> Column:
@@ -232,7 +245,7 @@ def _check_found(job: Job, table: Table, of: str, *found: list[Column]) -> None:
             if all((rough_score(a) or 0) <= (rough_score(b) or 0) for a, b in zip(low.cells, high.cells, strict=True))
         ]
         options += [option({"supply": column}, [c for c in amounts if c is not column]) for column in numeric]
-        if amounts[1:] and of == "item":
+        if amounts[1:] and of == "item" and _can_be_added(amounts):
             places = " + ".join(column.cells[0] or "0" for column in amounts)
             text = f"{headers(amounts)} add up: {places} for {quoted(naming[0].cells[0])}"
             options.append(job.role_option(text, table, {"supply": amounts}))

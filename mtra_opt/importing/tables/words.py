@@ -20,8 +20,8 @@ LIKE_PERSON = re.compile(
     r"(?!.*\b(partner|friend|teacher|tutor|parent|supervisor|project|topic|group|team|school|class|phone)).*"
     r"\b(\w*name\d?|e ?mail|id|roll|reg|registration|candidate|admission|login|child|nom|prénom|nombre|nome)\b.*"
 )
-KIN_OR_CONTACT = re.compile(
-    r"\b(parent|guardian|carer|sibling|contact|address|street|phone|telephone|mobile|e ?mail|allerg(y|ies))s?(\b|[0-9])"
+NUMBERED_CONTACT = re.compile(
+    r"\b(parent|guardian|carer|sibling|contact|address|phone|telephone|mobile|e ?mail|allergy)( name| line)? ?[0-9]"
 )
 # A form's count of its responses, which differs even when the person is the same.
 RESPONSE_NUMBER = re.compile(r"id|respon(dent|se) ?id|no|nr|number")
