@@ -66,7 +66,8 @@ class Eating:
     def add(self, preference: Preference) -> Eater:
         if isinstance(preference, Lexicographic) and len(preference.orders) == 1 and not preference.market.forbidden:
             return self.add_order(preference.orders[0])
-        self._standing.append(eater := iter(partial(preference.picker(self.available), 0), None))  # type: ignore[arg-type]
+        eater: Eater = iter(partial(preference.picker(self.available), 0), None)
+        self._standing.append(eater)
         return eater
 
     def add_order(self, order: Sequence[int]) -> Eater:

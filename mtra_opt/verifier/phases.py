@@ -19,7 +19,7 @@ class Phases:
         profile, factors = subject.instance.lexicographic, subject.assignment.as_product
         if profile is None or factors is None:
             raise Rejected("phases need lexicographic preferences and shares that are products of their marginals")
-        self._subject, self._profile, self._factors, self._eats = subject, profile, factors, eats
+        self._profile, self._factors, self._eats = profile, factors, eats
         # Shares that are defined by closing times have only the meals that those give.
         self._eaten = cast(EatenMarginals, factors) if subject.follows_closing_times(eats) else None
         self._ends = [(phase + 1) * factors.unit for phase in range(len(subject.market.types))]

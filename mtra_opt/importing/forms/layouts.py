@@ -79,7 +79,7 @@ def table_answers(job: Job, people: Respondents, topic: Topic, offered: Collecti
 
 
 def _is_rated_remark(job: Job, table: Table, column: Column) -> bool:
-    is_remark = words.REMARK.fullmatch(column.key) and not job.stated(table, "unread", "carried").count(column)
+    is_remark = words.REMARK.fullmatch(column.key) and column not in job.stated(table, "unread", "carried")
     return bool(is_remark and column.given and column.scored and job.roles_of(table, column) == ["unread"])
 
 
