@@ -76,3 +76,8 @@ def run_rates(small: bool) -> None:
         verdicts = [mtra_opt.exists(instance, FAIR_LOTTERY).verdict for instance in profiles]
         rate = (len(verdicts) - verdicts.count("unknown")) / (time.perf_counter() - start)
         row(f"{agents}×{types}", len(verdicts), verdicts.count("impossible"), round(rate))
+    heading("Census, on all cores", "Seconds")
+    for types, domain in [(2, "linear")] + ([] if small else [(3, "lp-tree")]):
+        start = time.perf_counter()
+        mtra_opt.census(2, types, domain, impossible=FAIR_LOTTERY)
+        row(f"2×{types}, {domain}", time.perf_counter() - start)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import mtra_opt
 from experiments import theorems
@@ -17,25 +18,33 @@ _CALIBRATIONS = (
     ("Katta and Sethuraman, with ties", 3, "sd-efficient,sd-envy-free,sd-weak-strategyproof", True),
     ("Nesterov, given anonymity", 4, "sd-efficient,sd-weak-envy-free,sd-strategyproof,anonymous", False),
     ("Bogomolnaia and Moulin", 4, _RANDOM_PRIORITY, False),
+    ("Nesterov", 4, "sd-efficient,sd-weak-envy-free,sd-strategyproof", False),
 )
+_PS = "sd-efficient,sd-envy-free,sd-weak-strategyproof"
+_CHARACTERISATIONS = (("rp", 3, _RANDOM_PRIORITY), ("mps", 3, _PS), ("mps", 4, _PS))
 
 
-def _afresh(agents: int, types: int, axioms: str, ties: bool = False, solver: str | None = None) -> str:
+def _afresh(agents: int, types: int, axioms: str, **options: Any) -> str:
     with TemporaryDirectory() as folder:
-        found = mtra_opt.prove(agents, types, axioms=axioms, ties=ties, solver=solver, state=Path(folder) / "state")
+        found = mtra_opt.prove(agents, types, axioms=axioms, state=Path(folder) / "state", **options)
     return f"{found.verdict}, {found.profiles}"
 
 
 def _calibration(agents: int, axioms: str, ties: bool, solver: str | None) -> Callable[[], str]:
-    return partial(_afresh, agents, 1, axioms, ties, solver)
+    return partial(_afresh, agents, 1, axioms, ties=ties, solver=solver)
 
 
 def run(small: bool) -> None:
     heading("One type", "Agents", "Solver", "Verdict, profiles", "Seconds")
     for name, agents, axioms, ties in _CALIBRATIONS[: 2 if small else None]:
-        for solver in (None, "ortools") if name in ("Nesterov", "Bogomolnaia and Moulin") else (None,):
+        for solver in (
+            (None, "ortools") if (name, agents) in (("Nesterov", 3), ("Bogomolnaia and Moulin", 4)) else (None,)
+        ):
             found = call(_calibration, agents, axioms, ties, solver)
             row(name, agents, solver or "Z3", found.answer or "stopped", found.seconds)
+    for mechanism, agents, axioms in _CHARACTERISATIONS[: 1 if small else None]:
+        start, verdict = time.perf_counter(), _afresh(agents, 1, axioms, other_than=mechanism)
+        row(f"Other than {mechanism}", agents, "Z3", verdict, time.perf_counter() - start)
 
 
 def run_two_by_two(small: bool) -> None:
