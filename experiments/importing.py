@@ -106,7 +106,9 @@ def run(small: bool) -> None:
             refusal = call(_refusal, _save(_choices(people, untidy=True), folder / "untidy.csv"))
             if not refusal.answer:
                 raise RuntimeError("the untidy file was not refused")
-            results.setdefault("Refusing 4 problems, in Python", []).extend([refusal.seconds, refusal.megabytes])
+            results.setdefault("The first question about an untidy file, in Python", []).extend(
+                [refusal.seconds, refusal.megabytes]
+            )
         heading("`mtra import`", *(f"{people:,} rows, {unit}" for people in sizes for unit in ("s", "MB")))
         for label, figures in results.items():
             row(label, *figures)
