@@ -65,7 +65,7 @@ def test_the_benchmark_runs(capsys):
     proving.run(True)
     proving.run_two_by_two(True)
     printed = capsys.readouterr().out
-    assert printed.count("| impossible") == 2 and "| 3 | 0 |" in printed
+    assert printed.count("| impossible") == 3 and "| 3 | 0 |" in printed
 
 
 def test_the_three_by_two_table_passes_a_separate_check_on_a_sample():
