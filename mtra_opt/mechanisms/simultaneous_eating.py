@@ -123,14 +123,14 @@ class Eating:
 
     def _close(self, limit: int) -> None:
         self._closed_at[limit], self._due[limit] = len(self._moments) - 1, -1
-        for item in (limit,) if limit < len(self.available) else self.instance.market.limits[limit].items:
+        for item in self._items_under(limit):
             self.available[item], self._picked[item] = 0, None
         self._finish(self._food_under[limit])
 
     def _finish(self, foods: Iterable[Food]) -> None:
         for food in foods:
             if eaters := self._eating.pop(food, None):
-                speed = sum(map(self.speeds.__getitem__, eaters)) if self.speeds else len(eaters)
+                speed = self._speed_of(eaters)
                 for limit in self._limits_in.pop(food):
                     self._rate_change[limit] -= speed
                 self._standing += eaters
@@ -154,9 +154,15 @@ class Eating:
                 self._eating[food], self._limits_in[food] = eaters, self._maximums_in(food)
                 for limit in self._limits_in[food]:
                     self._food_under[limit].append(food)
-            speed = sum(map(self.speeds.__getitem__, eaters)) if self.speeds else len(eaters)
+            speed = self._speed_of(eaters)
             for limit in self._limits_in[food]:
                 self._rate_change[limit] += speed
+
+    def _speed_of(self, eaters: Sequence[Eater]) -> int:
+        return sum(map(self.speeds.__getitem__, eaters)) if self.speeds else len(eaters)
+
+    def _items_under(self, limit: int) -> Sequence[int]:
+        return (limit,) if limit < len(self.available) else self.instance.market.limits[limit].items
 
     def _maximums_in(self, food: Food) -> Sequence[int]:
         market, items = self.instance.market, (food,) if isinstance(food, int) else food
@@ -181,9 +187,9 @@ class Eating:
         for numerator, growth in reversed(self._moments):
             moments.append(int(numerator * factor))
             factor *= growth
-        market, level = self.instance.market, [len(moments)] * len(self.available)
+        level = [len(moments)] * len(self.available)
         for limit, mark in reversed(self._closed_at.items()):
-            for item in (limit,) if limit < len(level) else market.limits[limit].items:
+            for item in self._items_under(limit):
                 level[item] = mark
         return ClosingTimes(self._eats, moments[::-1], int(self._unit), level)
 

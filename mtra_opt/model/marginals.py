@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
-from itertools import chain, pairwise
+from functools import cache, cached_property
+from itertools import chain
 from typing import TypeVar
 
 from mtra_opt.base.budget import checkpoint
@@ -61,14 +61,13 @@ class EatenMarginals(Marginals):
 
     @cached_property
     def weights(self) -> Sequence[Sequence[Marginal]]:  # type: ignore[override]
-        moments, known = self.times.moments, dict[tuple[int, int], int]()
+        moments = self.times.moments
+        # Meals with the same start and end share one long number.
+        duration = cache(lambda start, end: moments[end] - moments[start])
 
         def marginal(items: list[int], turn: int) -> Marginal:
             marks = self.times.marks_between(items, turn)
-            spans = list(pairwise(marks))
-            for start, end in set(spans).difference(known):
-                known[start, end] = moments[end] - moments[start]
-            return dict(zip(items, map(known.__getitem__, spans), strict=True))
+            return dict(zip(items, map(duration, marks, marks[1:]), strict=True))
 
         return [[marginal(*course) for course in courses] for courses in self._courses]
 

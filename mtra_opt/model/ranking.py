@@ -41,7 +41,7 @@ class Ranking(Preference):
     def of(cls, market: Market, classes: Sequence[Sequence[Bundle]], unlisted: Unlisted | None = None) -> "Ranking":
         return cls(market, *_in_columns(market, classes), unlisted)
 
-    @property
+    @cached_property
     def stated(self) -> list[tuple[Bundle, ...]]:
         """Her classes, with the forbidden bundles too."""
         bundles = tuple(zip(*self.columns, strict=True))
@@ -168,8 +168,12 @@ class FullRanking(Preference):
     def cheapest(self, prices: Prices) -> Bundle:
         return prices.cheapest_items
 
-    def item_orders(self) -> Orders | None:
+    @cached_property
+    def _orders(self) -> Orders | None:
         return _item_orders(self)
+
+    def item_orders(self) -> Orders | None:
+        return self._orders
 
 
 def _item_orders(strict: Preference) -> Orders | None:
@@ -233,9 +237,9 @@ def _as_lexicographic(ranking: Ranking) -> Lexicographic | None:
         return None
     if math.prod(len(set(items)) for items in columns) != len(columns[0]):
         return None
-    top, orders, stated = tuple(items[0] for items in columns), [], ranking.stated
+    top, orders = tuple(items[0] for items in columns), []
     for t in range(len(market.types)):
-        beside = ([x[t] for x in tied if x[:t] == top[:t] and x[t + 1 :] == top[t + 1 :]] for tied in stated)
+        beside = ([x[t] for x in tied if x[:t] == top[:t] and x[t + 1 :] == top[t + 1 :]] for tied in ranking.stated)
         orders.append([tied for tied in beside if tied])
     seconds = [(*top[:t], order[1][0], *top[t + 1 :]) if order[1:] else top for t, order in enumerate(orders)]
     importance = sorted(range(len(orders)), key=lambda t: -ranking.rank(seconds[t]))

@@ -8,6 +8,7 @@ from mtra_opt.base.text import counted, listed
 from mtra_opt.drawing.items import ItemDraw, PlayedRound
 from mtra_opt.drawing.result import Draw
 from mtra_opt.model.item_lists import Need
+from mtra_opt.model.market import Limit
 from mtra_opt.reports.chances import Line
 from mtra_opt.reports.notice import FILLED_IN, Notice, Part, Reason, on_her_list, on_the_method
 from mtra_opt.user_objects.assignment import Assignment
@@ -144,13 +145,12 @@ class ItemReader:
                 weight, of, why = weights.get(item, 0), unit, self._in_chances(item)
             yield self._line(agent, item, weight, of), why
 
+    def _full_maximums(self, item: int) -> list[Limit]:
+        limits, slack = self._market.limits, self._assignment.slack
+        return [limits[k] for k in self._market.limits_of[item] if limits[k].sign > 0 and not slack[k]]
+
     def _in_chances(self, item: int) -> str:
-        market = self._market
-        full = [
-            market.limits[k]
-            for k in market.limits_of[item]
-            if market.limits[k].sign > 0 and not self._assignment.slack[k]
-        ]
+        market, full = self._market, self._full_maximums(item)
         if not market.supply[item]:
             return "It has no places."
         if full:
@@ -179,7 +179,7 @@ class ItemReader:
             return 0, 1, f"It cannot go with {listed(list(map(market.item_label, clashing)))}, which you got."
         if not market.supply[item]:
             return 0, 1, "It has no places."
-        if any(market.limits[k].sign > 0 and not self._assignment.slack[k] for k in market.limits_of[item]):
+        if self._full_maximums(item):
             return 0, 1, "It filled up before your turn came to it."
         return (
             0,

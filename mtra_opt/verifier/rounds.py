@@ -166,11 +166,9 @@ class Rounds:
         for item in items:
             if least := due([item], self._left[item] - spare):
                 quotas.append(Quota(local([item]), least))
-        totals = [
-            Quota(local(sorted(short)), least, name="the items below their minimum")
-            for least in [sum(short.values()) - later_turns]
-            if least > 0
-        ]
+        totals = []
+        if (least := sum(short.values()) - later_turns) > 0:
+            totals.append(Quota(local(sorted(short)), least, name="the items below their minimum"))
         if 0 in owed:
             totals.append(
                 Quota(local(items), 0, max(0, spare + sum(map(bool, owed))), "the places that are not owed to others")

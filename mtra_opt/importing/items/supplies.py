@@ -141,16 +141,8 @@ def item_table(
     amounts = stated["supply"] or stated["cap"] * (of == "group") or _supply_columns(free(caps.values()), topics)
     naming = stated["item"] or _name_column(free(amounts, caps.values()), topics, mentioned)
     others = free(amounts, caps.values(), naming)
-    # Columns that the user names as supplies add up.
-    _check_found(
-        job,
-        table,
-        of,
-        naming,
-        amounts[:1] if stated["supply"] and _can_be_added(amounts) else amounts,
-        minimums,
-        others,
-    )
+    are_added = stated["supply"] and _can_be_added(amounts)
+    _check_found(job, table, of, naming, amounts[:1] if are_added else amounts, minimums, others)
     roles = {of: naming, "supply" if of == "item" else "cap": amounts, "minimum": minimums}
     for role, columns in (*roles.items(), ("cap", list(caps.values()))):
         job.assign(table, columns, role)
